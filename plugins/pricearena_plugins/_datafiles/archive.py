@@ -37,7 +37,7 @@ def prepare(content: bytes, name: str, remarks: Remarks) -> BytesIO:
     roots = {_root(xml): part for part, xml in parts.items()}
     if b"workbook" not in roots and b"document-content" not in roots:
         raise InputError(
-            f"{name} is a zip archive but no .xlsx or .ods workbook; unzip it, or save it as CSV"
+            f"{name} is a zip archive but not an .xlsx or .ods workbook; unzip it, or save it as CSV"
         )
     styles = _percent_styles(parts[roots[b"styleSheet"]]) if b"styleSheet" in roots else b"none"
     stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', parts.get(roots.get(b"workbook", ""), b"")))
@@ -105,7 +105,10 @@ def _within_limits(xml: bytes, name: str, remarks: Remarks) -> bytes:
     strays = 0
     if far:
         xml, strays = re.subn(rb"(?s)<c(?=\s)[^>]*?" + filled % (rb"(?:%b)\d+" % far) + rb".*?</c>", b"", xml)
-        remarks.warnings.append(f"left out {strays:,} cells far to the right, beyond the limit of a sheet")
+        remarks.warnings.append(
+            f"left out {strays:,} stray cells far to the right of the table, because they would make the "
+            "sheet too large to read"
+        )
     # A cell with no address stands beside the one before it.
     unplaced = re.search(rb"<c(?![^>]*\sr\s*=)[\s>/]", xml)
     beside = width + max(row.count(b"<c") for row in xml.split(b"</row>")) if unplaced else 0

@@ -24,7 +24,7 @@ def floats(parameter: str, given: Any, missing: Sequence[str | float]) -> Floats
     absent = {fold(str(word)) for word in missing}
 
     def skipping(item: object) -> str:
-        return f", or pass missing={[*missing, item]!r} if that means no answer"
+        return f", or pass missing={[*missing, item]!r} if it marks a missing value"
 
     def convert(place: int, item: Any) -> float:
         if isinstance(item, numbers.Real | Decimal) and not isinstance(item, bool):
@@ -36,7 +36,7 @@ def floats(parameter: str, given: Any, missing: Sequence[str | float]) -> Floats
             return to_number(item)
         cure = skipping(item) if isinstance(item, str) else ""
         raise InputError(
-            f"item {place} of {parameter}, {item!r:.60}, is not plainly a number; convert it{cure}"
+            f"item {place} of {parameter}, {item!r:.60}, is not a plain number; convert it to a float{cure}"
         )
 
     values = np.array([item if type(item) is float else convert(i, item) for i, item in enumerate(items, 1)])

@@ -99,10 +99,13 @@ def _day_is_first(table: Table, column: Column, texts: list[str]) -> bool:
     if day_first and month_first:
         raise InputError(
             f"{table.label}: in {column}, {quote(day_first)} has the day first and {quote(month_first)} has "
-            "the month first; write all dates one way"
+            "the month first; write all the dates in the same order"
         )
     if given is not None and (against := month_first if given else day_first):
-        raise InputError(f"{table.label}: {quote(against)} in {column} is no date under dayfirst={given}")
+        raise InputError(
+            f"{table.label}: {quote(against)} in {column} is not a valid date with dayfirst={given}; "
+            f"correct the date, or pass dayfirst={not given}"
+        )
     if given is not None or day_first or month_first:
         return bool(given or day_first)
     for match in found:

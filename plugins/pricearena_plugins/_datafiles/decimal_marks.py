@@ -20,8 +20,9 @@ def decimal_mark(table: Table, column: Column, numerals: Numerals, data: Mask, w
     if points.size and commas.size:
         rare, usual = sorted((points, commas), key=len)
         raise InputError(
-            f"{table.label}, row {rare[0] + 1}: {quote(numerals.cell(rare[0]))} in {column} has another "
-            f"decimal mark than {quote(numerals.cell(usual[0]))} in row {usual[0] + 1}; write all one way"
+            f"{table.label}, row {rare[0] + 1}: {quote(numerals.cell(rare[0]))} in {column} has a different "
+            f"decimal mark from {quote(numerals.cell(usual[0]))} in row {usual[0] + 1}; use the same mark "
+            "in the whole column"
         )
     if commas.size:
         table.remarks.notes.append(f"{column} has decimal commas")

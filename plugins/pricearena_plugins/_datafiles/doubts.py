@@ -34,15 +34,17 @@ def likely_codes(values: Floats, what: str, missing: Sequence[str | float]) -> l
         return []
     codes = [int(code) if code.is_integer() else code for code in np.unique(found).tolist()]
     return [
-        f"{' or '.join(map(str, codes))} stands {found.size:,} of {values.size:,} times in {what}, above "
-        f"the rest; if it is a code for no answer, pass missing={[*missing, *codes]!r}"
+        f"the unusually high value {' or '.join(map(str, codes))} appears in {found.size:,} of the "
+        f"{values.size:,} entries of {what}; if it is a code for a missing value, pass "
+        f"missing={[*missing, *codes]!r}"
     ]
 
 
 def likely_weights(table: Table, used: Collection[Column]) -> list[str]:
     """A warning for each other column whose header says that it counts people."""
     return [
-        f"each row counts as one buyer; if {c} says how many it stands for, pass weight={c.argument}"
+        f"each row counts as one buyer; if {c} says how many buyers a row stands for, pass "
+        f"weight={c.argument}"
         for c in table.columns
         if c not in used and c.numeric and not c.suggests("identifier")
         if c.suggests("count") or (_COUNT.fullmatch(fold(c.name)) and not counts_rows(c.cells))

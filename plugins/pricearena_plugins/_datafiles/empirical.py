@@ -38,8 +38,8 @@ def cut(
     most = min(len(values), MAX_PHASES)
     if isinstance(phases, bool) or not isinstance(phases, int | np.integer) or not 1 <= phases <= most:
         raise InputError(
-            f"phases must be a whole number from 1 to {most:,}, not {phases!r}: each needs a row, "
-            f"and the limit is {MAX_PHASES:,}"
+            f"phases must be a whole number from 1 to {most:,}, not {phases!r}: each phase needs at least "
+            f"one row, and there may be at most {MAX_PHASES:,} phases"
         )
     ends = [(2 * len(values) * i + phases) // (2 * phases) for i in range(1, phases)]
     parts = []

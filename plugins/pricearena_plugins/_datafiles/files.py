@@ -40,7 +40,9 @@ def load(path: Path) -> bytes:
         if stat.S_ISDIR(status.st_mode):
             raise InputError(f"{path} is a folder; name a CSV, TSV or .xlsx file in it")
         if not stat.S_ISREG(status.st_mode):
-            raise InputError(f"{path} is not an ordinary file; save the data to one first")
+            raise InputError(
+                f"{path} is not a regular file (it may be a pipe or a device); save the data to a file first"
+            )
         content = path.read_bytes() if status.st_size <= MAX_BYTES else b""
         if packed := content.startswith(b"\x1f\x8b"):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)
@@ -51,7 +53,7 @@ def load(path: Path) -> bytes:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if max(status.st_size, len(content)) > MAX_BYTES:
-        size = "unpacks to too much" if packed else f"has {status.st_size / 1e6:,.0f} MB"
+        size = "is too large when unpacked" if packed else f"is {status.st_size / 1e6:,.0f} MB"
         raise InputError(
             f"{path.name} {size}, and the limit is {MAX_BYTES / 1e6:,.0f} MB; "
             "keep only the columns needed, or a random sample of the rows"
@@ -110,7 +112,7 @@ def _decode_narrow(content: bytes, headers: Sequence[str], remarks: Remarks) -> 
     head = content[:_HEAD].decode(errors="replace")
     broken = head.count("\ufffd")
     if len(head) - len(head.encode("ascii", "ignore")) > 2 * broken:
-        remarks.notes.append("read as UTF-8, though some bytes are not")
+        remarks.notes.append("the file was read as UTF-8, although some of its bytes are not valid UTF-8")
         return content.decode(errors="replace")
 
     def spells_headers(page: str) -> bool:
@@ -118,6 +120,9 @@ def _decode_narrow(content: bytes, headers: Sequence[str], remarks: Remarks) -> 
         return all(fold(header) in start for header in headers)
 
     page = next(filter(spells_headers, _CODE_PAGES), _CODE_PAGES[0])
-    remarks.notes.append(f"not UTF-8, so read as Windows code page {page}; encoding=... names another")
+    remarks.notes.append(
+        f"the file is not UTF-8, so it was read as Windows code page {page}; if that is wrong, name its "
+        "encoding with encoding=..."
+    )
     remarks.guessed_code_page = True
     return content.decode(page, "replace")

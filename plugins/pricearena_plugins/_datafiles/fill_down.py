@@ -31,12 +31,13 @@ def fill_down(
     for start in range(0, len(cells), BLOCK):
         filled.extend(cells[start : start + BLOCK])
     remark = (
-        f"{column} is written once for each block, so {count(empty.sum(), 'empty cell')} took the one above"
+        f"{column} seems to give its value only in the first row of each block of rows, so the value above "
+        f"was copied into {count(empty.sum(), 'empty cell')}"
     )
     if column.suggests("product", "period", "segment"):
         table.remarks.notes.append(remark)
     else:
-        table.remarks.warnings.append(f"{remark}; if they mean that there is no value, write NA in them")
+        table.remarks.warnings.append(f"{remark}; if an empty cell means a missing value, write NA in it")
     return filled
 
 

@@ -42,8 +42,8 @@ def conditions(table: Table) -> list[Condition]:
         name, sign, value = (re.sub(r"""^(["'`])(.*)\1$""", r"\2", part) for part in parts.groups())
         if sign in _ORDERS and np.isnan(to_number(value)) and not _DATE.fullmatch(fold(value)):
             raise InputError(
-                f"where={text!r}: {sign} compares with one number, or a date such as 2025-01-31; "
-                "give several conditions as a list"
+                f"where={text!r}: {sign} must be followed by one number, or by a date such as 2025-01-31; "
+                "if you meant several conditions, give them as a list"
             )
         found.append(Condition(text, table.column("where", name, f'"{{}} {sign} ..."'), sign, value))
     return found
@@ -61,13 +61,15 @@ def meets(table: Table, condition: Condition, numerals: Numerals, data: Mask, la
     if sign not in _ORDERS:
         equal = among(numerals, keys, [bound if dated else value]) if value else blank
         if sign == "!=" and not (equal & data).any():
-            table.remarks.warnings.append(f"where={text!r} leaves out no row")
+            table.remarks.warnings.append(
+                f"where={text!r} did not exclude any row; check the spelling of its value"
+            )
         return ~equal if sign == "!=" else equal
     blank |= among(numerals, keys, table.missing)
     if odd := np.setdiff1d(np.flatnonzero(data & ~blank & np.isnan(keys)), labelled).tolist():
         table.remarks.warnings.append(
-            f"left out {name_rows([index + 1 for index in odd])}, since where={text!r} cannot compare "
-            f"{quote(numerals.cell(odd[0]))}{'; write dates as 2025-01-31' if dated else ''}"
+            f"left out {name_rows([index + 1 for index in odd])}, since where={text!r} cannot be tested on "
+            f"a cell such as {quote(numerals.cell(odd[0]))}{'; write dates as 2025-01-31' if dated else ''}"
         )
     kept: Mask = _ORDERS[sign](keys, bound) & ~blank
     return kept

@@ -31,7 +31,9 @@ def named(table: Table, price: object, sold: Sequence[str | int] | dict[str | in
     if price is not None and (
         isinstance(sold, dict) or not isinstance(price, list | tuple) or len(price) != len(sold)
     ):
-        raise InputError("give price and sold as lists of one length, as in price=[2, 4], sold=[3, 5]")
+        raise InputError(
+            "price and sold must be lists of columns of the same length, as in price=[2, 4], sold=[3, 5]"
+        )
     answers = [table.column("sold", choice) for choice in sold]
     beside = [table.column("price", choice) for choice in price or ()]
     distinct(table, [*(("sold", column) for column in answers), *(("price", column) for column in beside)])
@@ -43,8 +45,9 @@ def named(table: Table, price: object, sold: Sequence[str | int] | dict[str | in
         return dict(zip(answers, map(float, sold.values()), strict=True))
     if not (questions := _priced(table, answers)):
         raise InputError(
-            f"{table.label}: the headers {listing(answers)} show no prices; give each its own, as in "
-            f"sold={{{answers[0].argument}: 5, ...}}, or name their columns with price=[...]"
+            f"{table.label}: the headers {listing(answers)} do not contain prices; give each column its "
+            f"price, as in sold={{{answers[0].argument}: 5, ...}}, or name the columns that hold the prices "
+            "with price=[...]"
         )
     return questions
 
@@ -143,12 +146,15 @@ def tally(
     totals = f"{count(offered.sum(), 'offer')} and {count(float(offered @ sold[asked]), 'sale')}"
     shown += f", weighted by {weight}" if weight else ""
     reading.summary(f"as a Gabor–Granger table of {totals}, with {shown}", int(asked.any(axis=0).sum()))
-    table.remarks.notes.append("each answer counts as one offer, though one respondent gave several")
+    table.remarks.notes.append(
+        "each answer counts as one offer, although each respondent may have answered at several prices"
+    )
     answered = np.sort(np.where(asked, prices, -1)[:, asked.any(axis=0)], axis=0)
     if (answered != answered[:, :1]).any():
         table.remarks.warnings.append(
-            "not everyone answered at the same prices; if an answer decided which price was asked next, the "
-            "rates are biased, so fill in the answers that the others imply"
+            "not every respondent answered at the same prices; if an answer decided which price was asked "
+            "next, the sales rates are biased, so fill in the implied answers (a yes at one price implies a "
+            "yes at every lower price, and a no implies a no at every higher price)"
         )
     tallied = prices[asked], sold[asked] * offered, offered
     if table.file.resample is None:

@@ -77,8 +77,8 @@ def take_sample(grid: Grid, size: int = SAMPLE) -> Sample:
     for number, row in islice(((n, row) for n, row in enumerate(grid.rows(), 1) if not is_empty(row)), size):
         if len(row) > MAX_COLUMNS:
             raise InputError(
-                f"{grid.label}, row {number}: {len(row):,} columns, and the limit is {MAX_COLUMNS:,}; "
-                "put each buyer in a row of her own"
+                f"{grid.label}, row {number}: the row has {len(row):,} columns, and the limit is "
+                f"{MAX_COLUMNS:,}; use one row for each buyer"
             )
         sample[number] = row
     return sample

@@ -37,10 +37,16 @@ class Parting(NamedTuple):
     def finding(self) -> str:
         name = f"the date's {self.column}" if isinstance(self.column, str) else str(self.column)
         if self.effect == "fixed":
-            return f"the price changes only when {name} does, so the data cannot tell their effects apart"
+            return (
+                f"the price changes only when {name} does, so the data cannot separate the effects of the "
+                "two on sales"
+            )
         if self.effect == "slope":
-            return f"{name} parts the rows into groups that met different prices, so pooling them misleads"
-        return f"{name} parts the rows into groups whose sales differ"
+            return (
+                f"{name} splits the rows into groups that were offered different prices, so one curve "
+                "fitted to all the rows is misleading"
+            )
+        return f"{name} splits the rows into groups with different levels of sales"
 
 
 def names_products(column: Column) -> bool:
@@ -98,9 +104,9 @@ def pooling_doubts(
     if parting.effect == "fixed":
         # In a price test, a column such as the variant rightly goes with the price.
         return [parting.finding] if history else []
-    cure = f"keep one with {keeping(reading.table, parting.column, labels[parting.column][0][0])}"
+    cure = f"keep one group with {keeping(reading.table, parting.column, labels[parting.column][0][0])}"
     if history:
-        cure += f", or fit them together with sales(path=..., group={parting.argument})"
+        cure += f", or fit all the groups with sales(path=..., group={parting.argument})"
     return [f"{parting.finding}; {cure}"]
 
 

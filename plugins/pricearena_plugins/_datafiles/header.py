@@ -66,7 +66,7 @@ def find_header(sample: Sample, label: str, wanted: Sequence[object], remarks: R
     spoilt = [cell for cell in _cells(top[header], numeric) if _is_spoilt(cell)]
     if spoilt:
         raise InputError(
-            f"{label}, row {header}: {quote(spoilt[0])} is neither a number nor a likely header; "
+            f"{label}, row {header}: {quote(spoilt[0])} is not a number, and does not look like a header; "
             f"correct it, or pass header={header} if it is the header"
         )
     if header - 1 in tied and not best[2] and not continues(sample, header):

@@ -24,23 +24,27 @@ def why_no_slope(rows: Rows, file: SalesFile) -> str | None:
     if len(prices) == 1:
         return (
             f"only the price {money(prices[0])} was tried, so the data cannot say how sales depend on the "
-            "price; they need at least two prices"
+            "price; add rows with at least one other price"
         )
     spare = rows.informative()
     spare = spare.take(~spare.censored)
     if not spare.units.any():
-        return "every row with a sale ran out, so these data give only a floor under the demand"
+        return (
+            "the stock ran out in every row with a sale, so these data give only a lower bound on the "
+            "demand; add rows in which it did not run out"
+        )
     if price_varies(spare) and (not file.traffic or is_identified(spare, Shape.of("exponential", spare))):
         return None
     if len(np.unique(spare.price)) == 1 and rows.censored.any():
         return (
-            f"every row ran out, except at the price {money(spare.prices[0])}, so at the other prices these "
-            "data give only a floor under the demand"
+            f"the stock ran out in every row, except at the price {money(spare.prices[0])}, so at the other "
+            "prices these data give only a lower bound on the demand"
         )
-    cause = f"group={file.group!r}" if not price_varies(spare) else f"the season, by traffic={file.traffic!r}"
+    part = file.traffic if price_varies(spare) else "group"
+    cause = f"the {part} (traffic={part!r})" if price_varies(spare) else f"group={file.group!r}"
     return (
-        f"the price changes only with {cause}, so the data cannot tell the effect of the price from the "
-        "difference in level; they need two prices within one group or season"
+        f"the price changes only with {cause}, so the data cannot separate the effects of the two on sales; "
+        f"add rows so that at least one {part} has two different prices"
     )
 
 
@@ -52,11 +56,12 @@ def judge_history(history: SalesHistory, rows: Rows, file: SalesFile) -> None:
     falling, rising = _trend(rows)
     if rising and (rising < 0.005 or (parting and parting.falls)):
         usual = (
-            "if the price was highest in busy seasons or for popular items, name their column with group=..."
+            "if the price was highest in busy seasons or for popular items, name the column of the season "
+            "or the item with group=..."
         )
         raise InputError(
-            f"{history.table.label}: sales rise with the price in these data, so they show no demand curve; "
-            f"{advice or usual}"
+            f"{history.table.label}: sales rise with the price in these data, so no falling demand curve "
+            f"can be fitted; {advice or usual}"
         )
     if advice:
         warnings.append(advice)
@@ -67,14 +72,14 @@ def judge_history(history: SalesHistory, rows: Rows, file: SalesFile) -> None:
         warnings.append("the rows are too few or too noisy to show that sales fall as the price rises")
     if _follows_time(history) and not (parting and parting.effect == "fixed"):
         warnings.append(
-            "the price moved only one way over time, so a change in demand over the season is taken for the "
-            "effect of the price"
+            "the price moved only one way over time, so the fit mistakes any change in demand over the "
+            "season for an effect of the price"
         )
     sold_out = (np.bincount(rows.price) > 0) & (np.bincount(rows.price, ~rows.censored) == 0)
     if sold_out[lowest := rows.price.min()]:
         warnings.append(
-            f"every row at the price {money(rows.tried[lowest])} ran out, so the sales there rest on the "
-            "curve's form and may be higher"
+            f"the stock ran out in every row at the price {money(rows.tried[lowest])}, so the demand at "
+            "that price is extrapolated from the curve and may be higher"
         )
 
 
@@ -98,11 +103,9 @@ def _group_parameter(argument: str, file: SalesFile) -> str:
 
 def _advice(parting: Parting, file: SalesFile) -> str:
     if parting.effect == "fixed":
-        return (
-            f"{parting.finding}, and any difference between its groups is taken for the effect of the price"
-        )
+        return f"{parting.finding}, and the fit attributes the whole difference to the price"
     cure = "traffic='weekday'" if parting.column == "weekday" else _group_parameter(parting.argument, file)
-    return f"{parting.finding}; pass {cure} to give each its own level"
+    return f"{parting.finding}; pass {cure} to fit a separate level of sales for each group"
 
 
 def _trend(rows: Rows) -> tuple[float | None, float | None]:
@@ -123,8 +126,9 @@ def _mixed_rows(history: SalesHistory, file: SalesFile, parting: Parting | None)
     for column in history.products:
         if not (parting and parting.column == column):
             return [
-                f"the rows mix the values of {column}, such as {examples(column.cells)}; give each its own "
-                f"level with {_group_parameter(column.argument, file)}, or keep one with where=..."
+                f"the rows have different values in {column}, such as {examples(column.cells)}; fit a "
+                f"separate level of sales for each value with {_group_parameter(column.argument, file)}, or "
+                "keep one value with where=..."
             ]
     if periods is None or parting or history.counted:
         return []
@@ -132,9 +136,9 @@ def _mixed_rows(history: SalesHistory, file: SalesFile, parting: Parting | None)
     if distinct == len(rows):
         return []
     return [
-        f"{count(len(rows) - distinct, 'row')} repeat the period of another, and each counts as a whole "
-        "period; name a column that tells them apart with group=..., or add them up with per='day' or "
-        "per='week'"
+        f"the period of another row is repeated in {count(len(rows) - distinct, 'row')}, and each row "
+        "counts as a whole period; name a column that tells such rows apart with group=..., or add them up "
+        "with per='day' or per='week'"
     ]
 
 

@@ -43,8 +43,12 @@ class SalesFile(DataFile):
             if not (real or isinstance(value, str | None)):
                 raise InputError(f"{name} must be a column's header or a number above 0, not {value!r}")
         if self.level is not None and not self.group:
-            raise InputError("level names one of the groups, so it needs group, as in group='item'")
+            raise InputError(
+                "level picks one of the groups, so it needs group too; name the column of the groups, as in "
+                "group='item'"
+            )
         if self.start is not None and self.traffic is None:
             raise InputError(
-                "start says where the pattern of traffic begins, so it needs traffic='weekday' or 'week'"
+                "start is the first weekday or week of a traffic pattern, so it needs traffic='weekday' or "
+                "traffic='week' too"
             )

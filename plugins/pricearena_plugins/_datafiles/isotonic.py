@@ -75,10 +75,14 @@ def fit(
     weights = np.bincount(group, offered).astype(np.float64)
     sales = np.bincount(group, sold).astype(np.float64)
     if not tried[-1]:
-        raise InputError(f"{label}: every price is 0, which says nothing of what buyers would pay")
+        raise InputError(
+            f"{label}: every price is 0, so the data do not show what buyers would pay; check that the "
+            "right column was read as the price"
+        )
     if not resampled and not sales[tried > 0].any():
         raise InputError(
-            f"{label}: nobody bought at any price above 0, so there is no revenue to compete for"
+            f"{label}: nobody bought at any price above 0, so no strategy could earn anything; check that "
+            "the right column was read as the sales"
         )
     scale = resolve_max_price(max_price, float(tried[-1]), f"the highest price in {label}")
     observed = sales / weights
@@ -141,13 +145,13 @@ def _judge_trend(
     if slope > _SLIGHT * mean and rises:
         usual = "check that the columns count buyers who bought, and not refusals or sellers"
         raise InputError(
-            f"{label}: acceptance rises with the price ({halves}), so this is no demand curve; "
-            + ("; ".join(remarks.causes) or usual)
+            f"{label}: the share who buy rises with the price ({halves}), so no falling demand curve can be "
+            "fitted; " + ("; ".join(remarks.causes) or usual)
         )
     if slope > _SLIGHT * mean:
         remarks.warnings.append(
-            f"acceptance rises with the price ({halves}), though perhaps by chance; "
-            "price hardly matters in the fitted curve"
+            f"the share who buy rises with the price ({halves}), though perhaps by chance; the fitted curve "
+            "is nearly flat"
         )
     elif slope > -_SLIGHT * mean:
         remarks.warnings.append(f"price hardly matters in these data: {halves}")
@@ -164,7 +168,10 @@ def _judge_pooling(
     if not pooled.size:
         return
     named = "; ".join(map(money, pooled[:8])) + ("; ..." if pooled.size > 8 else "")
-    remarks.notes.append(f"acceptance rises in places, so the fit pools {pooled.size:,} prices ({named})")
+    remarks.notes.append(
+        "the share who buy sometimes rises with the price, so the fit averages it over neighbouring prices, "
+        f"which affects {pooled.size:,} prices ({named})"
+    )
     if people is not None:
         # Four standard errors, where the counts are large enough for the normal approximation.
         variance = people * fitted * (1 - fitted)
@@ -173,9 +180,9 @@ def _judge_pooling(
         )
         if misfit[worst := int(misfit.argmax())] > 4:
             remarks.warnings.append(
-                f"acceptance rises with the price near {money(tried[worst])} by more than chance explains "
-                f"({_share(observed[worst])} bought, {_share(fitted[worst])} fitted); "
-                "the prices may have met different kinds of buyer"
+                f"the share who buy rises with the price near {money(tried[worst])} by more than chance "
+                f"explains ({_share(observed[worst])} bought, {_share(fitted[worst])} fitted); different "
+                "prices may have been offered to different kinds of buyer"
             )
 
 
@@ -190,6 +197,6 @@ def _judge_ends(tried: Floats, fitted: Floats, remarks: Remarks) -> None:
     if fitted[0] < 0.5 and tried[0] / (4 * (1 - fitted[0])) > revenue.max():
         remarks.warnings.append(
             f"only {_share(fitted[0])} buy at the lowest price tried, {money(tried[0])}; below it the curve "
-            "is a straight line up to 100% at a price of 0, and that guess earns more per buyer than any "
-            "price tried"
+            "is assumed to rise in a straight line to 100% at a price of 0, and a price on that assumed "
+            "line earns more per buyer than any price tried"
         )

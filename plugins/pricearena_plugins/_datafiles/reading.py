@@ -57,8 +57,11 @@ class Reading:
         _refuse(self.table, column, self._numerals[column], self.rows[wrong] - 1, why)
 
     def refuse_unless_answers(self, column: Column, otherwise: str) -> None:
-        codes = f"if it holds codes ({examples(column.cells)}), name those for a sale with yes=[...]"
-        codes += ", or those for no answer with missing=[...]"
+        codes = (
+            f"if the column holds codes ({examples(column.cells)}), name the codes that mean a sale with "
+            "yes=[...]"
+        )
+        codes += ", or those that mark a missing value with missing=[...]"
         why = (
             otherwise
             if otherwise and column.suggests("units")
@@ -133,10 +136,8 @@ def read(
         if not (kept := kept & meets(table, condition, numerals[column], kept, list(scanned.labels))).any():
             held = examples(cell for _, cell in numerals[column].cells(before))
             if condition is not where[0]:
-                held += " in the rows that the conditions before it keep"
-            raise InputError(
-                f"{table.label}: no row is left by where={condition.text!r}; {column} holds {held}"
-            )
+                held += " in the rows that match the earlier conditions"
+            raise InputError(f"{table.label}: no row matches where={condition.text!r}; {column} holds {held}")
 
     values, declared = {}, {}
     for column in columns:
@@ -153,7 +154,7 @@ def read(
         values[column] = np.where(data & ~declared[column], floats, np.nan)
     with np.errstate(all="ignore"):
         data &= ~find_totals(table, scanned, list(values.values()), [values[column] for column in sums])
-    table.remarks.skipped((np.flatnonzero(data & ~kept) + 1).tolist(), "not kept by where")
+    table.remarks.skipped((np.flatnonzero(data & ~kept) + 1).tolist(), "excluded by the condition in where")
     data &= kept
     for column in columns:
         if not (yes and column in answers):
@@ -170,10 +171,13 @@ def read(
             lost += int((~declared[column][missing]).sum())
             data[missing] = False
         if not data.any():
-            raise InputError(f"{table.label} has no numbers in {column}; fill it, or choose another")
+            raise InputError(
+                f"{table.label} has no numbers in {column}; fill it in, or choose another column"
+            )
     if 5 * lost > rows:
         table.remarks.warnings.append(
-            f"{lost:,} of {count(rows, 'row')} lack a value and were left out; where that means 0, write 0"
+            f"{lost:,} of {count(rows, 'row')} lack a value and were left out; if a missing value means 0, "
+            "write 0 in its cell"
         )
     reading = Reading(table, np.flatnonzero(data) + 1, {c: values[c][data] for c in columns}, numerals)
     if yes:
@@ -188,14 +192,20 @@ def _report_refusals(reading: Reading, answers: Collection[Column], yes: Sequenc
     sales, others = (sorted(cell for cell, value in cells if value == side) for side in (1, 0))
     if not sales:
         raise InputError(
-            f"{reading.table.label}: no answer is one of yes={yes!r}; choose from {examples(others)}"
+            f"{reading.table.label}: none of the answers in the file matches yes={yes!r}; choose from "
+            f"{examples(others)}"
         )
     found = {*map(fold, sales), *map(to_number, sales)}
     if unseen := [word for word in yes if found.isdisjoint([fold(str(word)), to_number(word)])]:
-        reading.table.remarks.warnings.append(f"no answer is {unseen[0]!r}, one of the words in yes")
+        reading.table.remarks.warnings.append(
+            f"the parameter yes lists {unseen[0]!r}, but that answer does not appear in the file"
+        )
     if others:
         told = reading.table.remarks.warnings if others[1:] else reading.table.remarks.notes
-        told.append(f"counted as no sale: {examples(others)}; missing=[...] leaves out the undecided")
+        told.append(
+            f"these answers were counted as refusals: {examples(others)}; to leave out an undecided answer, "
+            "list it in missing=[...]"
+        )
 
 
 def warn_of_mixture(reading: Reading, column: Column, what: str) -> bool:
@@ -234,7 +244,7 @@ def _check(
 
     def skipping(words: Iterable[str | float]) -> str:
         first = list(islice(dict.fromkeys(words), 12))
-        return f"correct it, or pass missing={[*table.missing, *first]!r} if that means no answer"
+        return f"correct it, or pass missing={[*table.missing, *first]!r} if it marks a missing value"
 
     text = data & numerals.where(lambda form: form.kind == "text" or (form.kind == "answer" and not answers))
     if text.any():
@@ -250,13 +260,13 @@ def _check(
         if is_range(cell) and not answers:
             why = f"is a range, not a number; {RANGES}"
         if table.grid.delimiter is None and cell.startswith("="):
-            why = "is a formula that was never calculated; it has a value once a spreadsheet has opened, "
-            why += "recalculated and saved the file"
+            why = "is a formula that was never calculated; open the file in a spreadsheet program, "
+            why += "recalculate it and save it again"
         refuse(text, why)
     numbers = numerals.where(lambda form: form.kind == "number")
     refuse(
         numbers & np.isnan(values),
-        f"is not a number under decimal={table.file.decimal!r}; correct one of the two",
+        f"is not a number with decimal={table.file.decimal!r}; correct the cell or the parameter decimal",
     )
     negative = (int(value) if value.is_integer() else value for value in values[data & (values < 0)].tolist())
     refuse(values < 0, f"is negative; {skipping(negative)}")
@@ -267,7 +277,8 @@ def _check(
         if usual:
             refuse(
                 written,
-                f"is in another unit than {usual}; convert the column to one, or keep one with where=...",
+                f"has a different unit from {usual}; convert the whole column to one unit, or keep the rows "
+                "of one unit with where=...",
             )
         elif written.any():
             usual = f"{quote(numerals.cell(int(written.argmax())))} in row {written.argmax() + 1}"

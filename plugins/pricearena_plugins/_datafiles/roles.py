@@ -22,7 +22,8 @@ def distinct(table: Table, roles: Sequence[tuple[str, Column]]) -> None:
     for role, column in roles:
         if column in seen:
             raise InputError(
-                f"{table.label}: {seen[column]} and {role} are both {column}; each needs its own"
+                f"{table.label}: {seen[column]} and {role} are both {column}; choose a different column for "
+                "each"
             )
         seen[column] = role
 
@@ -42,9 +43,14 @@ def value_column(table: Table, taken: Sequence[Column]) -> Column:
     ]
     hint = ""
     if ranges := [(other, cell) for other in rivals + asking for cell in other.cells if is_range(cell)]:
-        hint = f"; {ranges[0][0]} holds ranges such as {quote(ranges[0][1])}, so to read that, {RANGES}"
+        hint = (
+            f"; {ranges[0][0]} holds ranges such as {quote(ranges[0][1])}, and to use that column you must "
+            f"{RANGES}"
+        )
     elif any(column.suggests("units", "sold") for column in numeric):
-        hint = "; prices with their sales are read by sales(...), offers(...) and history(...)"
+        hint = (
+            "; if the file holds prices and their sales, read it with sales(...), offers(...) or history(...)"
+        )
     if len(numeric) > 1:
         raise InputError(
             f"{table.label} has several numeric columns: {listing(numeric)}; choose one with column=...{hint}"
@@ -70,7 +76,7 @@ def value_column(table: Table, taken: Sequence[Column]) -> Column:
             hint = f", or choose from {listing(rivals + asking or others)}"
         raise InputError(
             f"{table.label}: only {column} is numeric, and it does not look like what buyers would pay; "
-            f"pass column={column.argument} if it is{hint}"
+            f"pass column={column.argument} to use it anyway{hint}"
         )
     return column
 
@@ -152,7 +158,8 @@ def price_column(table: Table, roles: dict[str, Column], survey: bool = False) -
         found = unnamed
         if rates and ("sold" in roles or any(column.suggests("sold") for column in free)):
             table.remarks.warnings.append(
-                f"{found[0]} was taken as the price; if {rates[0]} is, pass price={rates[0].argument}"
+                f"{found[0]} was taken as the price; if {rates[0]} is the price, pass "
+                f"price={rates[0].argument}"
             )
     if len(found) != 1:
         cure = "price=..."
@@ -161,7 +168,7 @@ def price_column(table: Table, roles: dict[str, Column], survey: bool = False) -
             and survey
         ):
             cure += f"; or, if columns hold the answers at several prices, pass sold={{{ladder[0].argument}: "
-            cure += "its price, ...}, and for answers on a scale yes=[...]"
+            cure += "its price, ...}, and add yes=[...] if the answers are on a rating scale"
         ask(table, "the price", found or list(dict.fromkeys(numeric + rates + rivals)), cure)
     return found[0]
 
@@ -192,7 +199,7 @@ def _outcome(table: Table, roles: dict[str, Column]) -> dict[str, Column]:
     if any(not column.numeric for column in worded):
         cure += ", and yes=[...] for the words that mean a sale"
     if sum(column.yes_or_no for column in free) > 1:
-        cure += "; sold=[...] takes the answers at several prices"
+        cure += "; if several columns hold the answers at different prices, list them in sold=[...]"
     ask(table, "the sales", free + rivals or [c for c in worded if len(set(c.cells)) <= 12], cure)
 
 

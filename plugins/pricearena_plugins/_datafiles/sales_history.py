@@ -77,7 +77,9 @@ def read_history(file: SalesFile) -> SalesHistory:
     )
     for column in roles.values():
         if column is not roles["price"] or not column.suggests("rate", "tariff"):
-            reading.refuse(column, reading.percent(column), "is a percentage; offers(...) reads rates")
+            reading.refuse(
+                column, reading.percent(column), "is a percentage; to read conversion rates, use offers(...)"
+            )
     reading = _drop_idle_rows(reading, roles)
     prices = reading.values[roles["price"]]
     units = reading.values[roles["units"]] if "units" in roles else np.ones(len(prices))
@@ -122,7 +124,11 @@ def _guess_roles(
     )
     is_log = bool(file.per or deals or ("units" not in roles and unitless and timed))
     if is_log and not timed:
-        why = f"going by {deals}, a row is one sale" if deals else f"per={file.per!r} counts the rows by date"
+        why = (
+            f"{deals} suggests that each row is one sale"
+            if deals
+            else f"per={file.per!r} counts the rows by date"
+        )
         raise InputError(f"{table.label}: {why}, but no column holds the date; name it with date=...")
     if "units" in roles:
         found = {"units": roles["units"]}
@@ -132,7 +138,10 @@ def _guess_roles(
         cure = "units=...; if each row is one sale, pass per='day' or per='week'"
         found = {"units": units_column(table, taken, "units=..." if is_log else cure)}
     for role in roles.keys() & set(QUANTITIES) if is_log else ():
-        raise InputError(f"{table.label}: a row is one sale, so {role} cannot be a column; give a number")
+        raise InputError(
+            f"{table.label}: each row is one sale, so {role} cannot be a column; give one number for all "
+            "periods"
+        )
     return {"price": price} | found | roles, is_log
 
 
@@ -142,7 +151,10 @@ def _drop_idle_rows(reading: Reading, roles: dict[str, Column]) -> Reading:
         if role in roles:
             idle = reading.values[roles[role]] == 0
             if idle.all():
-                raise InputError(f"{reading.table.label}: {roles[role]} is 0 in every row")
+                raise InputError(
+                    f"{reading.table.label}: {roles[role]} is 0 in every row; fill it in, or choose another "
+                    f"column with {role}=..."
+                )
             reading.table.remarks.skipped(reading.rows[idle].tolist(), why)
             if (
                 "units" in roles
@@ -150,8 +162,8 @@ def _drop_idle_rows(reading: Reading, roles: dict[str, Column]) -> Reading:
                 and (unsold := idle & (reading.values[roles["units"]] == 0)).any()
             ):
                 reading.table.remarks.warnings.append(
-                    f"{count(unsold.sum(), 'row')} with no sales and a price of 0 were left out, which makes "
-                    "the mean sales too high if the item was on sale then; fill in the price that was posted"
+                    f"left out {count(unsold.sum(), 'row')} with no sales and a price of 0, which makes the "
+                    "mean sales too high if the item was on sale then; fill in the price that was posted"
                 )
             reading = reading.without(idle)
     return reading
@@ -184,12 +196,12 @@ def _with_visitors(
     if "visitors" not in roles:
         if file.visitors is not None:
             history.table.remarks.notes.append(
-                "the same number of visitors in every row does not change the fit"
+                "visitors is the same number in every row, so it has no effect on the fit"
             )
         return history
     visitors = reading.values[roles["visitors"]]
     history.table.remarks.notes.append(
-        f"the sales are those of a period with the average visitors, {visitors.mean():,.4g}"
+        f"the fitted sales are for a period with the average number of visitors, {visitors.mean():,.4g}"
     )
     return attrs.evolve(history, rows=attrs.evolve(history.rows, exposure=visitors / visitors.mean()))
 
@@ -203,9 +215,9 @@ def _counted(history: SalesHistory, file: SalesFile, prices: Floats) -> SalesHis
     per = "period" if periods.days is None else file.per or transactions.usual_period(periods)
     counted = transactions.count_sales(prices, history.rows.units, history.rows.group, periods, per, remarks)
     remarks.notes.append(
-        f"each row is one sale, and they were counted by {per} and price into "
+        f"each row of the file is one sale, so the sales were added up by {per} and price into "
         f"{count(len(counted.units), 'row')}"
-        + ("" if file.per else "; per='day' or per='week' chooses the period")
+        + ("" if file.per else "; to choose the period, pass per='day' or per='week'")
     )
     steps, codes = np.unique(counted.period, return_inverse=True)
     days = None if periods.days is None else steps * (7 if per == "week" else 1)
@@ -239,15 +251,16 @@ def _censored(
         if out.all():
             raise InputError(
                 f"{history.table.label}: "
-                f"{stockouts.every_row_ran_out(f'is at its {role}, going by {source}')}"
+                f"{stockouts.every_row_ran_out(f'is at its {role}, according to {source}')}"
             )
         remarks.notes.append(
-            f"{source} was read as {meaning}; {count(out.sum(), 'row')} ran out, and demand there was at "
-            "least the units sold"
+            f"{source} was read as {meaning}; the stock ran out in {count(out.sum(), 'row')}, where the "
+            "units sold count as a lower bound on the demand"
         )
         if role not in roles and (over := units > given).any():
             remarks.warnings.append(
-                f"{count(over.sum(), 'row')} sold more than {source}, up to {units.max():,.10g}"
+                f"{count(over.sum(), 'row')} sold more than {source} allows, up to {units.max():,.10g} "
+                "units; check that number"
             )
         censored |= out
     return censored

@@ -81,7 +81,9 @@ def read_seasons(
     played = ~np.isnan(values["units"])
     if "buyers" in roles and played.any():
         reading.refuse(
-            roles["units"], values["units"] > values["buyers"], f"is more than came in {roles['buyers']}"
+            roles["units"],
+            values["units"] > values["buyers"],
+            f"is more than the number of buyers in {roles['buyers']}; correct one of the two cells",
         )
     used = ", ".join(f"{role.replace('_', ' ')} in {column}" for role, column in roles.items())
     reading.summary(f"as periods, with {used}", int(played.sum()))
@@ -215,10 +217,10 @@ def _check_periods(
         return f"{label}, rows {lines[at]} and {lines[at + 1]}"
 
     for at in np.flatnonzero(np.diff(time) == 0).tolist():
-        cure = "" if by_item else ", and take several items apart with --by"
+        cure = "" if by_item else "; if the file has several items, name their column with --by"
         raise InputError(
             f"{pair(at)}: {name} {periods.labels[time[at]]!r}{of_item} is repeated; each period needs "
-            f"exactly one row, so add them up or delete one{cure}"
+            f"exactly one row, so add the two rows up or delete one{cure}"
         )
     clock = periods.days if periods.days is not None else None if periods.parts else periods.numbers
     if clock is None or len(time) < 2:
@@ -243,7 +245,7 @@ def _stocks_before(reading: Reading, column: Column, units: Floats, item: Codes,
     stocks, sold = reading.values[column], np.nan_to_num(units)
     same_item = np.diff(item[order]) == 0
     left = is_left_at_end(column, stocks[order], sold[order], same_item, otherwise=False)
-    meaning = "left at the end of a row" if left else "at the start of an item's first row"
+    meaning = "left at the end of each row's period" if left else "at the start of each item's first period"
     reading.table.remarks.notes.append(f"{column} was read as the stock {meaning}")
     return stocks + sold if left else stocks
 

@@ -36,13 +36,13 @@ def ran_out(column: Column, role: str, limits: Floats, units: Floats) -> tuple[M
     """The rows that ran out, going by a column of 'stock' or 'capacity', and how the column was read."""
     found = words(column.name)
     if _FLAG.search(fold(column.name)):
-        return limits > 0, "a mark on the rows that ran out"
+        return limits > 0, "a flag on the rows in which the stock ran out"
     if role == "capacity" and not found & _AT_END:
-        return units >= limits, "the most that a row could sell"
+        return units >= limits, "the most that could be sold in a row's period"
     # A row cannot sell more than it began with, unless it was restocked.
     if is_left_at_end(column, limits, units, np.ones(len(units) - 1, np.bool_), bool((units > limits).any())):
-        return limits == 0, "the stock left at the end of a row"
-    return units >= limits, "the stock at the start of a row"
+        return limits == 0, "the stock left at the end of each row's period"
+    return units >= limits, "the stock at the start of each row's period"
 
 
 def is_called_left(column: Column) -> bool:
@@ -70,7 +70,7 @@ def ran_out_of(limit: float, role: str, units: Floats, group: Codes, order: Code
         so_far = np.empty(len(units))
         so_far[ranked] = units[ranked].cumsum() - (totals.cumsum() - totals)[group[ranked]]
         return so_far >= limit, "the stock of the whole season"
-    return units >= limit, "the most that a row could sell"
+    return units >= limit, "the most that could be sold in a row's period"
 
 
 def suspect_limits(
@@ -85,26 +85,27 @@ def suspect_limits(
         out, _ = ran_out(column, role, reading.loosely(column), units)
         parameter = cure.format(f"{role}={column.argument}")
         if out.all():
-            return [every_row_ran_out(f"is at its {role}, going by {column}")], True
+            return [every_row_ran_out(f"is at its {role}, according to {column}")], True
         if out.any():
             return [
-                f"going by {column}, {out.sum():,} of {count(len(units), 'row')} ran out, and they are taken "
-                f"to show that no more was wanted; {parameter}"
+                f"according to {column}, the stock ran out in {out.sum():,} of {count(len(units), 'row')}, "
+                "but the fit treats the units sold there as the whole demand; to allow for stock-outs, "
+                f"{parameter}"
             ], False
     top = units == units.max()
     if units.max() >= 20 and top.sum() >= max(3, len(units) / 10) and len(np.unique(prices[top])) > 1:
         parameter = cure.format(f"capacity={units.max():.10g}")
         return [
             f"{top.sum():,} of {count(len(units), 'row')} sold exactly {units.max():,.10g} units, at "
-            "different prices, and none sold more; if that is the capacity, the data give only a floor "
-            f"there: {parameter}"
+            "different prices, and none sold more; if that is the capacity, those rows give only a lower "
+            f"bound on the demand, so {parameter}"
         ], False
     # A row that sells nothing is no chance at a price whose quietest other rows sell well.
     empty = (units == 0) & (prices <= prices[units > 0].max())
     if empty.any() and np.quantile(units[units > 0], 0.1, method="lower") >= 15:
         return [
             f"{count(empty.sum(), 'row')} sold nothing, though nearly all others sold 15 or more; if the "
-            "shelves were empty or the shop was closed, leave them out with where=..., or "
+            "shelves were empty or the shop was closed, leave those rows out with where=..., or "
             f"{cure.format('stock=...')}"
         ], False
     return [], False
@@ -112,6 +113,6 @@ def suspect_limits(
 
 def every_row_ran_out(how: str) -> str:
     return (
-        f"every row {how}, so these data give only a floor under the demand, and cannot show how it "
+        f"every row {how}, so these data give only a lower bound on the demand, and cannot show how it "
         "depends on the price"
     )

@@ -81,9 +81,9 @@ class Table:
             places = " or ".join(f"{parameter}={spelling.format(column.index + 1)}" for column in found[:30])
             named = f"named {choice!r}" if any(whole) else f"with {choice!r} in the header ({listing(found)})"
             raise InputError(f"{self.label} has {len(found)} columns {named}; pass {places}")
-        hint = "" if self.header else " (it has no header, so they go by number)"
+        hint = "" if self.header else " (the file has no header, so its columns are named by number)"
         if self.remarks.guessed_code_page:
-            hint += "; if these are garbled, name the file's code page with encoding=..."
+            hint += "; if these names are garbled, name the file's code page with encoding=..."
         raise InputError(
             f"{self.label} has no column {choice!r}; for {parameter}=..., choose from {listing(shown)}{hint}"
         )
@@ -97,9 +97,9 @@ class Table:
             spills = not is_empty(row[self.width :])
             if spills or (len(row) > usual and delimiter == "," and _splits_a_number(row)):
                 raise InputError(
-                    f"{self.label}, row {number}: {len(row)} cells where the table has {self.width}; put "
-                    f"quotation marks around a cell that holds {delimiter!r}, or name the file's delimiter "
-                    "with delimiter=..."
+                    f"{self.label}, row {number}: the row has {len(row)} cells, but the table has "
+                    f"{self.width} columns; put quotation marks around a cell that holds {delimiter!r}, or "
+                    "name the file's delimiter with delimiter=..."
                 )
 
 
@@ -128,7 +128,10 @@ def open_table(path: object, file: DataFile, choices: Iterable[tuple[str, object
         row[:] = ["NA" if fold(cell) in absent and not is_number(cell) else cell for cell in row]
     header = find_header(sample, grid.label, wanted, remarks) if file.header is None else int(file.header)
     if header and header not in sample:
-        raise InputError(f"{grid.label}: header={header}, but row {header} is empty or far below the top")
+        raise InputError(
+            f"{grid.label}: header={header}, but row {header} is empty or too far down the file to be the "
+            "header; give the header's row number, or header=0 if there is none"
+        )
     names = sample.get(header, [])
     first = last = header
     while header and continues(sample, first):
@@ -188,8 +191,9 @@ def _body(sample: Sample, top: int, header: int, guessed: bool, remarks: Remarks
         remarks.skipped(titles, f"above the table ({quote(first)})")
         if guessed and (numbered := [n for n in titles if any(map(is_number, sample[n]))]):
             remarks.warnings.append(
-                f"numbers in {name_rows(numbered)} were left out, being above the header in row {header}; "
-                "header=... names another row, and header=0 none"
+                f"numbers in {name_rows(numbered)} were left out, because they are above the header in row "
+                f"{header}; if that row is not the header, pass header=... with the right row, or header=0 "
+                "if there is none"
             )
     units = [cell for cell in body.get(header + 1, []) if not is_missing(cell)]
     if header and units and all(map(is_unit, units)):

@@ -92,8 +92,9 @@ def _mark_sums(
     totals[rows[summary]] = True
     if sums and (unproven := rows[summary & complete[rows] & ~adds_up & ~nested]).size:
         table.remarks.warnings.append(
-            f"left out {name_rows((unproven + 1).tolist())} for the label {quote(labels[unproven[0]].cell)}, "
-            "though the other rows add up to something else; rename what is data"
+            f"left out {name_rows((unproven + 1).tolist())} because the label "
+            f"{quote(labels[unproven[0]].cell)} marks a total, although the other rows add up to a "
+            "different number; if such a row is data, change its label"
         )
     doubtful: list[int] = rows[~summary & (exact | outside)].tolist()
     return doubtful
@@ -164,10 +165,12 @@ def _mark_unlabelled(table: Table, scan: Scan, sums: Sequence[Floats], data: Mas
             totals[index] = True
             table.remarks.skipped([index + 1], "a total, since it equals the sum of the other rows")
             table.remarks.warnings.append(
-                f"row {index + 1} was left out as an unlabelled total; if it is data, move it among the rest"
+                f"row {index + 1} was left out because it looks like a total without a label; if it is "
+                "data, move it to the middle of the table"
             )
         elif last:
             table.remarks.warnings.append(
-                f"kept row {index + 1} as data, though it is the sum of those above; if a total, delete it"
+                f"kept row {index + 1} as data, although it equals the sum of the rows above; if it is a "
+                "total, delete it"
             )
         return

@@ -100,14 +100,16 @@ def _with_empty_days(daily: Counted, weekdays: Codes, remarks: Remarks) -> Count
     if not len(days):
         return daily
     remarks.notes.append(
-        f"{count(len(days), 'date')} without a sale count as 0 units, at the price of the nearest sale"
+        f"the log has {count(len(days), 'date')} without a sale; such a date counts as 0 units, at the "
+        "price of the nearest sale"
     )
     # At the usual rate of sales, a silence this long would not happen by chance.
     longest = np.bincount(before[open_days]).max()
     if longest * np.log1p(len(daily.period) / len(days)) > np.log(len(daily.period)) + 7:
         remarks.warnings.append(
-            f"the log has no sale on {longest:,} dates in a row, which count as dates when nobody wanted "
-            "any; if nothing was on sale then, keep the time before or after with where=..."
+            f"the log has no sale on {longest:,} consecutive dates, and the fit treats them as dates with "
+            "no demand; if nothing was on sale then, keep only the dates before or after the gap with "
+            "where=..."
         )
     ones = np.ones(len(days))
     empty = Counted(daily.prices[nearest], 0 * ones, ones, daily.group[nearest], days, daily.source[nearest])
@@ -118,7 +120,9 @@ def _side_by_side(entries: Counted, per: str, remarks: Remarks) -> Counted:
     """Count a log in which several prices are paid on most dates."""
     cells = _add_up(entries)
     period = _runs(cells.group, cells.period)
-    doubt = "several prices were paid on most dates, so they may be different products or kinds of buyer; "
+    doubt = (
+        "several prices were paid on most dates, so the rows may mix different products or kinds of buyer; "
+    )
     if np.median(cells.units) >= 2 or len(np.unique(cells.prices)) <= 2 * np.bincount(period).max():
         remarks.warnings.append(
             f"{doubt}each price is taken to have been on offer for the whole {per}, and the sales at the "

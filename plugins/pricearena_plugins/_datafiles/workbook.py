@@ -51,7 +51,10 @@ def open_workbook(
     if len(best) > 1:
         several = ", ".join(map(repr, best))
         raise InputError(f"{name} has several sheets with numbers: {several}; choose one with sheet=...")
-    remarks.notes.append(f"sheet {best[0]!r} is the only one that fits, of {titles}")
+    remarks.notes.append(
+        f"sheet {best[0]!r} was read, because it is the only one of {titles} that seems to hold the data; "
+        "to read another, pass sheet=..."
+    )
     return grids[best[0]]
 
 
@@ -80,5 +83,6 @@ def _reading(name: str) -> Iterator[None]:
         raise
     except BaseException as error:  # A panic in calamine is no Exception.
         raise InputError(
-            f"{name} is damaged or has a password; open it in a spreadsheet and save it again without one"
+            f"{name} is damaged or has a password; open it in a spreadsheet and save it again without a "
+            "password"
         ) from error

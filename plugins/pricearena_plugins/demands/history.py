@@ -30,11 +30,11 @@ class History(DataFile, Fitted):
     """Your own data: each day's or week's price and the units sold, in a CSV file or a workbook.
 
     `price` and `units` are each a header, a part of one or a number from 1, and may be left out where the
-    file makes them evident. `visitors` is the header of the column of those who came, or their number in
-    every row. Without it, the price at which a row sold most on average is taken to sell to everyone.
+    file makes them evident. `visitors` is the header of a column of visitor counts, or one number for
+    all rows. Without it, the number of visitors is assumed to be the mean sales at the best-selling price.
 
     The curve is fitted to units over visitors as `offers` fits it, and the other parameters are as there.
-    Past prices were no experiment, so the curve also holds whatever changed along with them.
+    Past prices were not an experiment, so the curve includes the effect of anything that changed with them.
     sales(path=...) suits most histories better: it needs no visitors, and allows for noise, several items
     and weeks that sold out.
     """
@@ -74,7 +74,9 @@ class History(DataFile, Fitted):
         texts = [*labels, *limits, *timing, *others]
         reading = read(table, [price, *counts], sums=counts, counts=whole, texts=texts)
         for column in roles.values():
-            reading.refuse(column, reading.percent(column), "is a percentage; offers(...) reads rates")
+            reading.refuse(
+                column, reading.percent(column), "is a percentage; to read conversion rates, use offers(...)"
+            )
         prices, units = reading.values[price], reading.values[roles["units"]]
         came = self._visitors(reading, roles)
         remarks, kept = table.remarks, came > 0
@@ -93,27 +95,29 @@ class History(DataFile, Fitted):
         remarks.warnings += likely_codes(prices, str(price), table.missing)
         for column in rest if visitors is None else ():
             if column.numeric and column.suggests("offered", "traffic"):
-                remarks.warnings.append(f"if {column} counts those who came, pass visitors={column.name!r}")
+                remarks.warnings.append(f"if {column} counts the visitors, pass visitors={column.name!r}")
         rows = Rows.of(*tally[:2], exposure=tally[2] / tally[2].mean())
         remarks.suspect(pooling_doubts(reading, others, rows, kept, history=True))
         known = len(remarks.warnings)
         if not remarks.causes:
             _doubt_products(reading, prices, labels)
         remarks.causes += remarks.warnings[known:]
-        remarks.suspect(
-            suspect_limits(reading, limits, prices, units, "sales(path=..., {}) allows for that")[0]
-        )
+        remarks.suspect(suspect_limits(reading, limits, prices, units, "use sales(path=..., {})")[0])
         remarks.warnings.append(
-            "past prices were not an experiment: seasons, promotions and empty shelves that came with a "
-            "price are taken for its effect"
+            "past prices were not an experiment, so the fit mistakes the effect of any season, promotion or "
+            "stock-out that coincided with a price for the effect of that price"
         )
         curve = fit(*tally, max_price=self.max_price, label=table.label, remarks=remarks)
         doubts = _doubt_rows(rows, curve, spread=not remarks.causes)
         if deals := deal_column(table, roles.values()):
             doubts.append(
-                f"going by {deals}, a row is one sale and not a period; sales(path=...) counts such rows"
+                f"{deals} suggests that each row is one sale and not a period; use sales(path=...), which "
+                "adds such rows up by period"
             )
-        pointer = "sales(path=...) fits a smooth curve to such a file, and measures its noise and its doubt"
+        pointer = (
+            "sales(path=...) fits a smooth curve to such a file, and also estimates the noise in the sales "
+            "and the uncertainty of the fit"
+        )
         evidence = attrs.evolve(
             curve.evidence, notes=(*remarks.notes, pointer), warnings=(*remarks.warnings, *doubts)
         )
@@ -124,7 +128,10 @@ class History(DataFile, Fitted):
         if not units.any():
             raise InputError(f"{table.label}: {roles['units']} is 0 in every row, so nobody bought")
         if column := roles.get("visitors"):
-            why = f"is more than came in {column}; count orders and not units, or leave visitors out"
+            why = (
+                f"is more than the number of visitors in {column}; use a column that counts orders in place "
+                "of units, or leave out the parameter visitors"
+            )
             reading.refuse(roles["units"], units > reading.values[column], why)
             return reading.values[column]
         tried, group = np.unique(reading.values[roles["price"]], return_inverse=True)
@@ -133,13 +140,14 @@ class History(DataFile, Fitted):
         if self.visitors is None:
             table.remarks.notes.append(
                 f"no visitor count was given, so we assume {most:,.{0 if most >= 10 else 2}f} in each row: "
-                f"the mean sales at the best-selling price, {busiest}; visitors=... gives the real count"
+                f"the mean sales at the best-selling price, {busiest}; to give the real count, pass "
+                "visitors=..."
             )
         elif float(self.visitors) < most:
             raise InputError(
-                f"{table.label}: visitors={self.visitors} is the number who came in each row, but at the "
-                f"price {busiest} a row sold {most:,.10g} units; pass visitors={math.ceil(most)} or more, "
-                "or a column's header"
+                f"{table.label}: visitors={self.visitors} is too few, because the rows at the price "
+                f"{busiest} sold {most:,.10g} units on average; pass visitors={math.ceil(most)} or more, or "
+                "a column's header"
             )
         return np.full(len(units), float(self.visitors or most))
 
@@ -171,8 +179,9 @@ def _doubt_rows(rows: Rows, curve: Curve, spread: bool) -> list[str]:
     best = int((rows.tried * curve.sales_rate(rows.tried / curve.max_price)).argmax())
     if len(rows.tried) >= max(20, len(rows) / 3):
         doubts.append(
-            f"{count(len(rows), 'row')} have {len(rows.tried):,} different prices, and each gets its own "
-            "step, so the best price is largely chance; sales(path=...) fits a smooth curve"
+            f"{count(len(rows), 'row')} have {len(rows.tried):,} different prices, and history fits a "
+            "separate sales rate to each, so the best price is largely a matter of chance; sales(path=...) "
+            "fits a smooth curve"
         )
     elif behind[best] <= 2 and len(rows) >= 2 * len(rows.tried) + 4:
         doubts.append(
@@ -182,7 +191,7 @@ def _doubt_rows(rows: Rows, curve: Curve, spread: bool) -> list[str]:
     if spread and 3 < (dispersion := _dispersion(rows)) < math.inf:
         doubts.append(
             f"the rows at one price have {dispersion:,.0f} times the variance that independent buyers would "
-            "give, and this demand leaves that noise out; sales(path=...) fits it"
+            "give, and history ignores that extra noise; use sales(path=...), which estimates it"
         )
     return doubts
 
@@ -205,7 +214,8 @@ def _doubt_products(reading: Reading, prices: Floats, labels: list[Column]) -> N
     texts = sorted((c for c in labels if c not in periods), key=lambda column: -len(set(column.cells)))
     if not any(warn_of_mixture(reading, c, "products") for c in texts if len(set(c.cells)) < len(c.cells)):
         reading.table.remarks.warnings.append(
-            f"the rows seem to mix products, since {sign}; keep one with where=..., in one row a period"
+            f"the rows seem to mix products, since {sign}; keep one product with where=..., so that each "
+            "period has one row"
         )
 
 

@@ -66,7 +66,10 @@ class Offers(DataFile, Fitted):
         several = {r: c for r, c in choices.items() if isinstance(c, list | tuple | dict) and c}
         given = {role for role, choice in choices.items() if choice is not None} - {"weight"}
         if several and not ({"sold"} <= several.keys() <= given <= {"price", "sold"}):
-            raise InputError("several columns go only in sold=[...], alone or beside price=[...]")
+            raise InputError(
+                "a list of columns is allowed only as sold=[...], alone or together with price=[...]; leave "
+                "out rate, offered and refused, or name one column for each parameter"
+            )
         each = [(role, one) for role, choice in choices.items() for one in several.get(role, [choice])]
         table = open_table(self.path, self, each)
         questions = gabor_granger.named(table, self.price, several["sold"]) if several else {}
@@ -111,7 +114,10 @@ def _tally(table: Table, roles: dict[str, Column], yes: list[Any]) -> _Tally:
         roles = {"rate" if role == "sold" else role: column for role, column in roles.items()}
     if "rate" in roles:
         for role in roles.keys() & {"weight", "refused"}:
-            raise InputError(f"{table.label}: {outcome} holds rates, which go with offered=..., not {role}")
+            raise InputError(
+                f"{table.label}: {outcome} holds rates, which cannot be used with {role}; give the number "
+                "of offers with offered=... instead"
+            )
         sold = _rates(reading, outcome)
     elif log:
         reading.refuse_unless_answers(outcome, "if the column counts sales, add offered=... or refused=...")
@@ -119,9 +125,12 @@ def _tally(table: Table, roles: dict[str, Column], yes: list[Any]) -> _Tally:
         others = [column for column in table.columns if column.numeric and column not in roles.values()]
         why = "counts of sales need offered=... or refused=..."
         why += f" (choose from {listing(others)})" if others else ""
-        why += f", or without those history(path=..., price={price.argument}, units={outcome.argument})"
+        why += (
+            f"; if the file has neither count, use history(path=..., price={price.argument}, "
+            f"units={outcome.argument})"
+        )
         if not outcome.suggests("units", "sold") and sold.max() <= 100:
-            why += f"; percentages need rate={outcome.argument} in place of sold"
+            why += f"; if the column holds percentages, pass rate={outcome.argument} in place of sold"
         reading.refuse_unless_answers(outcome, why)
         log = True
 
@@ -133,10 +142,17 @@ def _tally(table: Table, roles: dict[str, Column], yes: list[Any]) -> _Tally:
     if base is not None:
         for column in [base] if "rate" in roles else [outcome, base]:
             wrong = (reading.values[column] % 1 != 0) | reading.percent(column)
-            reading.refuse(column, wrong, "is not a whole number of people; a conversion rate needs rate=...")
+            reading.refuse(
+                column,
+                wrong,
+                "is not a whole number of people; if the column holds conversion rates, pass it as rate=...",
+            )
         offered = reading.values[base] + (sold if "refused" in roles else 0)
         sold = sold * offered if "rate" in roles else sold
-        why = f"is more than were offered in {base}; if that column counts refusals, pass it as refused=..."
+        why = (
+            f"is more than the number of offers in {base}; if that column counts refusals, pass it as "
+            "refused=..."
+        )
         reading.refuse(outcome, sold > offered, why)
     kept = np.ones(len(sold), np.bool_) if offered is None else offered > 0
     if offered is not None:
@@ -152,7 +168,8 @@ def _tally(table: Table, roles: dict[str, Column], yes: list[Any]) -> _Tally:
     if offered is None:
         summary = "a table of rates"
         table.remarks.notes.append(
-            "all rows weigh the same; offered=... weighs them by their numbers of offers"
+            "every row has the same weight in the fit; to weight the rows by their numbers of offers, pass "
+            "offered=..."
         )
     else:
         summary = "a log" if log else "a table"
@@ -181,7 +198,9 @@ def _rates(reading: Reading, column: Column) -> Floats:
     name = column.name.lower()
     if signed.any():
         reading.refuse(
-            column, ~signed & (rates > 0), "has no % sign, though other rates do; write them all one way"
+            column,
+            ~signed & (rates > 0),
+            "has no % sign, though other rates do; write all the rates with a % sign, or all without",
         )
         percent = True
     elif percent := bool(rates.max() > 1):
@@ -194,7 +213,9 @@ def _rates(reading: Reading, column: Column) -> Floats:
         why = "may be a fraction or a percentage; add % signs to the cells, or take % out of the header"
         reading.refuse(column, rates > 0, why)
     reading.refuse(
-        column, rates > (100 if percent else 1), "is a rate above 100%; counts of sales need sold=..."
+        column,
+        rates > (100 if percent else 1),
+        "is a rate above 100%; if the column counts sales, pass it as sold=...",
     )
     # Rounding makes 12.3% the very float that 0.123 is.
     return np.round(rates / 100 if percent else rates, 15)

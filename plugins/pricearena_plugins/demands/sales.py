@@ -41,7 +41,7 @@ class Sales(SalesFile):
     `periods`.
 
     `max_price` is the highest price that a strategy may post. Below `min_price`, sales grow no further.
-    This demand brings its own traffic, so its market may leave out `buyers`.
+    This demand already says how many units sell, so its market may leave out `buyers`.
     """
 
     mean: Any = attrs.field(default=None, hash=False)
@@ -63,7 +63,9 @@ class Sales(SalesFile):
             )
         for field in attrs.fields(SalesFile):
             if getattr(self, field.name) is not None:
-                raise InputError(f"{field.name} describes a file, so it does not go with mean; leave one out")
+                raise InputError(
+                    f"{field.name} describes a file, so it cannot be used with mean; leave one of them out"
+                )
         self._from_mean(_mean_sales.state_mean(self.mean))
 
     def _from_history(self) -> None:
@@ -99,16 +101,19 @@ class Sales(SalesFile):
             min_price = stated.prices[0] if self.min_price is None else self.min_price
         elif min_price := _mean_sales.usual_min_price(stated.mean, count, max_price):
             notes.append(
-                f"the mean sales are infinite at the price 0, so they are held level below {min_price:.6g}; "
-                "min_price=... moves that price"
+                "the mean sales are infinite at the price 0, so they are held constant below the price "
+                f"{min_price:.6g}; to change that price, pass min_price=..."
             )
         if min_price > max_price:
-            raise InputError(f"max_price={max_price:.15g} is below the lowest price, {min_price:.15g}")
+            raise InputError(
+                f"max_price={max_price:.15g} is below the lowest price, {min_price:.15g}; raise max_price"
+            )
         _mean_sales.check_mean(stated, count, min_price, max_price)
         buyers = _mean_sales.stand_in(_mean_sales.peak(stated.mean, count, min_price), min_price)
         if count > 1:
             notes.append(
-                f"the sales change over {count:,} periods, and the figures are those of their average"
+                f"the sales change over {count:,} periods, and the figures shown are averages over those "
+                "periods"
             )
         sales = _mean_sales.listed_sales(stated, count, min_price, max_price)
         self._keep(

@@ -34,7 +34,7 @@ class Valuations(DataFile):
     Each buyer's value is drawn from the column, with replacement. `column` is a header, a part of one or a
     number from 1, and defaults to the only numeric column. `values` takes a list, an array or a pandas column
     in place of `path`. `weight` is the column, or beside `values` the list, of how many buyers a row stands
-    for. `phases` cuts the rows, in their order, into so many phases of a season. `max_price` is the highest
+    for. `phases` cuts the rows, in their order, into that many phases of a season. `max_price` is the highest
     price that a strategy may post, in the file's money, and defaults to the largest value.
 
     `where`, such as 'item = watch', keeps some rows, and `missing` lists the cells that mean no answer.
@@ -76,7 +76,10 @@ class Valuations(DataFile):
             remarks.notes.append(f"the rows are cut into {count(len(parts), 'phase')}, in their order")
             steps = np.diff(values)
             if len(parts) > 1 and np.count_nonzero(steps) > 9 and not steps.min() < 0 < steps.max():
-                remarks.warnings.append("the rows are sorted by value; phases need them in the order of time")
+                remarks.warnings.append(
+                    "the rows are sorted by value, but phases assumes that they are in time order; sort "
+                    "them by date"
+                )
         codes = likely_codes(values, source, listed("missing", self.missing))
         shown = np.unique(np.linspace(0, len(buyers) - 1, _PLOTTED).round().astype(int))
         evidence = Evidence(
@@ -115,7 +118,11 @@ class Valuations(DataFile):
         counts = [weight for weight in weights if weight.counts_people]
         timing = timing_columns(table, [column, *weights])
         reading = read(table, [column, *weights], sums=[column, *weights], counts=counts, texts=timing)
-        reading.refuse(column, reading.percent(column), "is a percentage, not money; offers(...) reads rates")
+        reading.refuse(
+            column,
+            reading.percent(column),
+            "is a percentage, not money; to read conversion rates, use offers(...)",
+        )
         people = reading.values[weights[0]] if weights else np.ones(len(reading.rows))
         table.remarks.skipped(reading.rows[people == 0].tolist(), "a weight of 0")
         how = (
@@ -131,7 +138,9 @@ class Valuations(DataFile):
     def _given(self) -> _Buyers:
         for name in ("path", "column", "where", "sheet", "header", "delimiter", "decimal", "encoding"):
             if getattr(self, name) is not None:
-                raise InputError(f"values stands in place of a file; leave out {name}, or values")
+                raise InputError(
+                    f"{name} describes a file, so it cannot be used with values; leave one of them out"
+                )
         values = arrays.floats("values", self.values, listed("missing", self.missing))
         weights = np.ones(len(values)) if self.weight is None else arrays.floats("weight", self.weight, [])
         if len(weights) != len(values):
@@ -139,7 +148,9 @@ class Valuations(DataFile):
                 f"weight needs one number for each of {len(values):,} values, not {len(weights):,}"
             )
         if not (present := ~np.isnan(values + weights)).any():
-            raise InputError("every one of the values is missing, or its weight is")
+            raise InputError(
+                "every entry of values is missing or has a missing weight; give at least one number"
+            )
         # Copies that compare and print alike, whatever held the numbers and whatever becomes of it.
         for name, numbers in {"values": values, "weight": weights}.items():
             if getattr(self, name) is not None:
@@ -155,8 +166,9 @@ def _outlier(values: Floats, rows: NDArray[np.intp]) -> list[str]:
     if values.max() <= 10 * usual:
         return []
     return [
-        f"the largest value, {values.max():,.10g} in row {rows[values.argmax()]}, is over ten times the 90th "
-        f"percentile, {usual:,.10g}; strategies search all prices up to it, so check it"
+        f"the largest value, {values.max():,.10g} in row {rows[values.argmax()]}, is over ten times the "
+        f"90th percentile, {usual:,.10g}; check that it is correct, because strategies search all prices up "
+        "to it"
     ]
 
 
@@ -169,9 +181,9 @@ def _prices_paid(table: Table, column: Column) -> list[str]:
     if not (dated or deal_column(table) or words(column.name) & {"paid", "charged", "adr"}):
         return []
     return [
-        f"{column} seems to hold prices that were paid, and not the most that each buyer would pay; those "
-        f"who did not buy are missing too. sales(path=..., price={column.argument}, per='week') counts such "
-        "rows by week and price"
+        f"{column} seems to hold prices that were paid, and not the most that each buyer would pay; such a "
+        f"file also lacks everyone who did not buy, so use sales(path=..., price={column.argument}, "
+        "per='week') to count its rows by week and price"
     ]
 
 

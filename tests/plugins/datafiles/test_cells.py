@@ -157,7 +157,7 @@ def test_subtotals_are_found_all_through_a_long_file(load):
     ("text", "message"),
     [
         ("bid/abc/12/13", "row 2: 'abc' in column 'bid' is not a number"),
-        ("about 12.5/13/14", "row 1: 'about 12.5' is neither a number nor a likely header"),
+        ("about 12.5/13/14", "row 1: 'about 12.5' is not a number, and does not look like a header"),
         ("12/abc/13/x/5/6", "row 2: 'abc' in column 1 is not a number.*also row 4"),
         ("bid/5/6/oops", "row 4: 'oops'"),
         ("bid/5/inf", "row 3: 'inf'"),
@@ -168,11 +168,11 @@ def test_subtotals_are_found_all_through_a_long_file(load):
         ("bid/5/1 20", "row 3: '1 20'"),
         ("bid/5/yes/6", "row 3: 'yes'"),
         *[(f"bid/5/{cell}", "row 3: .* is negative") for cell in ("-3", "($3.00)", "$-3", "3-", "\u22123")],
-        ("bid/$5/€6", "row 3: '€6'.*another unit than '.5' in row 2"),
-        ("bid/1.5/2.5/2,5", "row 4: '2,5'.*another decimal mark than '1.5' in row 2"),
-        ("name,bid/a,1,200/b,5", "row 2: 3 cells where the table has 2"),
-        ("name,bid,note/a,5,/b,1,200,", "row 3: 4 cells where the table has 3"),
-        ("name,bid/" + "a,5/" * 3000 + "b,1,200", "row 3002: 3 cells"),
+        ("bid/$5/€6", "row 3: '€6'.*a different unit from '.5' in row 2"),
+        ("bid/1.5/2.5/2,5", "row 4: '2,5'.*a different decimal mark from '1.5' in row 2"),
+        ("name,bid/a,1,200/b,5", "row 2: the row has 3 cells, but the table has 2"),
+        ("name,bid,note/a,5,/b,1,200,", "row 3: the row has 4 cells, but the table has 3"),
+        ("name,bid/" + "a,5/" * 3000 + "b,1,200", "row 3002: the row has 3 cells"),
         ("bid/" + "5/" * 3000 + "x", "row 3002: 'x'"),
         ('name,bid/a,4/"b,1/c,5/d,7', "row 3: a quotation mark"),
         ('name,bid/a,4/"b,1/c,5/"d",7', "row 3: a quotation mark"),
@@ -185,7 +185,7 @@ def test_a_fault_is_reported_with_its_row(load, text, message):
 
 
 def test_a_decimal_mark_that_the_file_contradicts_is_refused(load):
-    with pytest.raises(InputError, match=r"row 2: '1\.5'.*under decimal=','"):
+    with pytest.raises(InputError, match=r"row 2: '1\.5'.*with decimal=','"):
         load("bid/1.5", decimal=",")
 
 

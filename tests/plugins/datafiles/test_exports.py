@@ -122,10 +122,10 @@ def test_where_keeps_the_rows_that_it_says(load, where, expected):
 @pytest.mark.parametrize(
     ("where", "message"),
     [
-        ("item = hat", "no row is left.*'watch', 'ring'"),
+        ("item = hat", "no row matches.*'watch', 'ring'"),
         ("colour = red", "colour"),
         ("item", "where needs a column"),
-        ("bid > __import__('os').getpid()", "compares with one number"),
+        ("bid > __import__('os').getpid()", "must be followed by one number"),
     ],
 )
 def test_a_bad_condition_gets_one_message(load, where, message):

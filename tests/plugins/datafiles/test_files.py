@@ -116,7 +116,7 @@ def test_a_zip_is_judged_by_its_directory(tmp_path):
     path = tmp_path / "bids.xlsx"
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("bids.csv", "5")
-    with pytest.raises(InputError, match="zip archive but no"):
+    with pytest.raises(InputError, match="zip archive but not an"):
         Valuations(str(path))
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("xl/workbook.xml", "")

@@ -126,7 +126,7 @@ def test_a_number_is_the_stock_of_each_row_or_of_the_season(fitted):
     [
         ("price,units", [(5, 9), (5, 7)], {}, "only the price 5 was tried"),
         ("price,units,capacity", [(5, 80, 80), (7, 80, 80)], {}, "every row is at its capacity"),
-        ("price,units", [(5, 80), (7, 80)], {"capacity": 80}, "only a floor"),
+        ("price,units", [(5, 80), (7, 80)], {"capacity": 80}, "only a lower bound"),
         ("price,units", [(5, 80), (7, 60), (7, 64)], {"capacity": 80}, "except at the price 7"),
         (
             "season,price,units",
@@ -139,7 +139,7 @@ def test_a_number_is_the_stock_of_each_row_or_of_the_season(fitted):
             "date,price,units",
             [(day(n), 8 if n % 7 > 4 else 5, 9) for n in range(21)],
             {"traffic": "weekday"},
-            "only with the season",
+            "only with the weekday",
         ),
         ("price,units", [(5, 9), (6, 7)], {"traffic": "week"}, "no column of dates"),
         ("price,units", [(5, 9), (6, 7)], {"curve": "logit"}, "curve must be one of"),

@@ -42,7 +42,7 @@ def test_rises_are_pooled_by_their_counts(load):
     assert rates_at(demand, *(row[0] for row in KRISTROM)) == pytest.approx(expected)
     assert demand.evidence.observations == 562
     assert demand.evidence.rates[5] == 16 / 56
-    assert "pools 4 prices" in demand.evidence.notes[1]
+    assert "averages it over neighbouring prices, which affects 4 prices" in demand.evidence.notes[1]
     assert demand.evidence.warnings == ()
 
 
@@ -165,10 +165,14 @@ def test_doubts_are_warnings(load, text, warning):
         (
             table([(p, n - s, n) for p, s, n in KRISTROM]),
             {},
-            "acceptance rises with the price.*no demand curve",
+            "the share who buy rises with the price.*no falling demand curve",
         ),
-        ("price,rate\n10,10%\n20,25%\n30,30%", {}, "acceptance rises with the price"),
-        (table([(10, 3, 5), (20, 6, 5)]), {}, "row 3: '6' in column 'sold' is more than were offered"),
+        ("price,rate\n10,10%\n20,25%\n30,30%", {}, "the share who buy rises with the price"),
+        (
+            table([(10, 3, 5), (20, 6, 5)]),
+            {},
+            "row 3: '6' in column 'sold' is more than the number of offers",
+        ),
         (table([(10, 2.5, 5)]), {}, "row 2: '2.5'.*not a whole number"),
         (table([(-10, 2, 5)]), {}, "row 2: '-10'.*negative"),
         (table([(10, 0, 5), (20, 0, 5)]), {}, "nobody bought"),
