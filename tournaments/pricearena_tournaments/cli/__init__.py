@@ -55,9 +55,10 @@ class _Tournament(click.Group):
 )
 @click.version_option(package_name="pricearena", message="pricearena %(version)s")
 def main() -> None:
-    """Compare online pricing strategies on the same seeded buyers, against exact benchmarks.
+    """Compare online pricing strategies on the same simulated buyers, against exact benchmarks.
 
-    Start with `tournament run`, and see what can play with `tournament list`.
+    Start with `tournament run`. `tournament list` shows the installed strategies and demands. A SPEC names
+    one of them with its parameters, as in beta(a=2, b=5).
     """
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads would spin on the workers' cores.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

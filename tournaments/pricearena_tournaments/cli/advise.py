@@ -19,16 +19,30 @@ def _column(name: str, holds: str) -> Callable[[options.F], options.F]:
 @click.command()
 @click.argument("so_far", metavar="[SO-FAR.csv]", type=Path, required=False)
 @click.option(
-    "-m", "--market", required=True, metavar="MARKET", help="market(items=..., periods=..., prices=[...])."
+    "-m",
+    "--market",
+    required=True,
+    metavar="MARKET",
+    help="Your stock, periods and prices, as market(items=..., periods=..., prices=[...]).",
 )
 @options.many(
-    "-s", "--strategy", "strategies", metavar="SPEC", help="A strategy. Default: curve-planner. Repeatable."
+    "-s",
+    "--strategy",
+    "strategies",
+    metavar="SPEC",
+    help="The strategy that gives the advice. Default: curve-planner. Repeatable.",
 )
-@click.option("--before", multiple=True, type=Path, metavar="FILE", help="An earlier season. Repeatable.")
-@_column("--by", "each row's item, to advise a whole assortment")
+@click.option(
+    "--before",
+    multiple=True,
+    type=Path,
+    metavar="FILE",
+    help="A file with an earlier season's sales. Repeatable, oldest first.",
+)
+@_column("--by", "each row's item, to advise on many items at once")
 @_column("--price", "the price, if it cannot be guessed")
 @_column("--units", "the units sold")
-@_column("--buyers", "the number of people who looked")
+@_column("--buyers", "the number of visitors, whether or not they bought")
 @_column("--period", "the week or the date")
 @_column("--stock", "each item's stock at the season's start")
 @_column("--list-price", "each item's full price")
@@ -37,7 +51,12 @@ def _column(name: str, holds: str) -> Callable[[options.F], options.F]:
 @click.option("--decimal", metavar="MARK", help="The files' decimal mark, if it cannot be guessed.")
 @click.option("--delimiter", metavar="MARK", help="The files' delimiter, if it cannot be guessed.")
 @click.option("--encoding", metavar="NAME", help="The files' encoding, if it cannot be guessed.")
-@click.option("--max-price", type=float, metavar="AMOUNT", help="The highest price. Default: the menu's.")
+@click.option(
+    "--max-price",
+    type=float,
+    metavar="AMOUNT",
+    help="The highest price that the strategy may post. Default: the highest on the menu or in the files.",
+)
 @click.option("--seed", type=int, default=1, metavar="N", help="The seed of the strategy's random numbers.")
 @options.jobs
 @options.timeout

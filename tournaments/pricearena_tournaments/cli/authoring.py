@@ -18,6 +18,7 @@ from pricearena_tournaments.cli import options
     type=click.Choice(["strategy", "demand", "benchmark", "family"]),
     default="strategy",
     show_default=True,
+    help="The kind of plugin to write.",
 )
 @click.option("--remember", is_flag=True, help="Write a strategy that learns from season to season.")
 def new(name: str, kind: Any, remember: bool) -> None:
@@ -30,12 +31,16 @@ def new(name: str, kind: Any, remember: bool) -> None:
 @click.command()
 @click.argument("spec", metavar="NAME")
 @click.option(
-    "--timeout", type=float, default=60, metavar="SECONDS", help="The limit for all the checks. Default: 60."
+    "--timeout",
+    type=float,
+    default=60,
+    metavar="SECONDS",
+    help="The time limit for all the checks together. Default: 60.",
 )
 def check(spec: str, timeout: float) -> None:
-    """Check a plugin against the contract.
+    """Check that a plugin does what the simulator requires.
 
-    NAME is the spec of a strategy, a demand, a benchmark or a family, or a FILE.py.
+    NAME is a strategy, a demand, a benchmark or a family, with any parameters, or a FILE.py.
     """
     from pricearena_tournaments._commands.check import check_components
 

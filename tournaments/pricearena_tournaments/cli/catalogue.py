@@ -18,7 +18,7 @@ from pricearena_tournaments.cli import options
 def list_components(name: str | None, format: str) -> None:
     """List the installed strategies, demands, benchmarks and families.
 
-    With a NAME, print that component's whole description.
+    With a NAME, print the whole description of that one.
     """
     from pricearena_tournaments._commands.listing import listing, listing_text
 

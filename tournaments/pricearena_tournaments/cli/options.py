@@ -36,31 +36,46 @@ strategies = many(
     "--strategy",
     "strategies",
     metavar="SPEC",
-    help="A strategy or a FILE.py, with a label if you write LABEL=SPEC. Repeatable.",
+    help="A strategy, such as capped-ucb, or a FILE.py. Write LABEL=SPEC to name its row. Repeatable.",
 )
-demands = many("-d", "--demand", "demands", metavar="SPEC", help="A demand, or a file of values. Repeatable.")
+demands = many(
+    "-d",
+    "--demand",
+    "demands",
+    metavar="SPEC",
+    help="A demand, such as beta(a=2, b=5), or a file of what each buyer would pay. Repeatable.",
+)
 markets = many(
     "-m",
     "--market",
     "markets",
     metavar="MARKET",
-    help="BUYERS:ITEMS, or market(buyers=..., items=..., ...) with rules. Repeatable.",
+    help="BUYERS:ITEMS, such as 1000:100, or market(buyers=..., items=..., ...) to add periods, costs or "
+    "rules. Repeatable.",
 )
 family = click.option(
-    "-f", "--family", metavar="SPEC", help="Draw the instances from a family, in place of -d and -m."
+    "-f",
+    "--family",
+    metavar="SPEC",
+    help="Draw random demands and markets from this family, such as retail, in place of -d and -m.",
 )
-instances = click.option("--instances", type=int, metavar="N", help="How many instances the family draws.")
+instances = click.option(
+    "--instances",
+    type=int,
+    metavar="N",
+    help="How many instances (a demand with a market) to draw from the family.",
+)
 benchmarks = many(
     "-b",
     "--benchmark",
     "benchmarks",
     metavar="SPEC",
-    help="A benchmark. Scores are shares of the first. Repeatable.",
+    help="A benchmark, such as online-optimum. Repeatable. Scores are percentages of the first one.",
 )
 replications = click.option(
-    "-r", "--replications", type=int, metavar="N", help="How often each strategy plays each instance."
+    "-r", "--replications", type=int, metavar="N", help="How many times each strategy plays each instance."
 )
-seed = click.option("--seed", type=int, metavar="N", help="The seed of the buyers.")
+seed = click.option("--seed", type=int, metavar="N", help="The random seed for the simulated buyers.")
 jobs = click.option(
     "-j", "--jobs", type=int, metavar="N", help="Worker processes. Default: one for each core."
 )
@@ -79,22 +94,30 @@ out = click.option(
     help=f"Where results are kept. Default: {DEFAULT_OUT}.",
 )
 precise = click.option(
-    "--precise", is_flag=True, default=None, help="Take the luck of each sale out, for narrower intervals."
+    "--precise",
+    is_flag=True,
+    default=None,
+    help="Narrow the intervals by subtracting the random variation in sales (a control variate). Slower.",
 )
-curves = click.option("--curves", is_flag=True, help="Also show the regret through the season, or by season.")
+curves = click.option(
+    "--curves", is_flag=True, help="Also show how regret grows during the season, or from season to season."
+)
 timings = click.option("--timings", is_flag=True, help="Also show the processor time of each strategy.")
 only = click.option("--only", multiple=True, metavar="LABEL", help="Show only this row. Repeatable.")
 top = click.option("--top", type=click.IntRange(min=1), metavar="N", help="Show only the N best rows.")
-vs = click.option("--vs", metavar="LABEL", help="Show each row's paired difference from this one.")
+vs = click.option(
+    "--vs", metavar="LABEL", help="Show each row's difference in score from this row, on the same buyers."
+)
 plot = click.option(
     "--plot",
     type=Path,
     metavar="FILE",
-    help="Save a PNG, PDF or SVG of the curves, or else of the sweep or the scores.",
+    help="Save a PNG, PDF or SVG. It shows the regret with --curves, and otherwise the scores (against the "
+    "swept parameter, if there is one).",
 )
 no_title = click.option("--no-title", "--no-titles", is_flag=True, help="Leave the title off the plot.")
 width = click.option(
-    "--width", type=float, metavar="INCHES", help="The width of the plot, such as a column's."
+    "--width", type=float, metavar="INCHES", help="The width of the plot, such as 3.3 for a paper's column."
 )
 cells = click.option("--cells", is_flag=True, help="Also show each strategy's result on each instance.")
 cite = click.option("--cite", is_flag=True, help="Print a methods sentence and BibTeX in place of the table.")
@@ -102,8 +125,12 @@ runs = click.option(
     "--runs", is_flag=True, help="Print each replication's revenue and sales, as CSV or JSON."
 )
 compact = click.option(
-    "--compact", is_flag=True, help="With --format json, print a record that is several times smaller."
+    "--compact",
+    is_flag=True,
+    help="With --format json, print the same record in a form that is several times smaller.",
 )
 fingerprint = click.option(
-    "--fingerprint", metavar="F", help="Use the stored tournament with this fingerprint."
+    "--fingerprint",
+    metavar="F",
+    help="Use the stored tournament with this fingerprint, the code that is printed above its table.",
 )

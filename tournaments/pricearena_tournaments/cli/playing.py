@@ -25,7 +25,8 @@ from pricearena_tournaments.cli.view import View, view_options
 @click.option(
     "--against",
     metavar="RECORD.json | published",
-    help="Rank your strategies beside those of a record, without playing or installing those.",
+    help="Rank your strategies beside the results in a record (a tournament saved as JSON) or in the suite's "
+    "published leaderboard. Only your strategies are played.",
 )
 @options.jobs
 @options.timeout
@@ -36,12 +37,13 @@ from pricearena_tournaments.cli.view import View, view_options
 def run(suite: str | None, **chosen: Any) -> None:
     """Play a tournament and print its leaderboard.
 
-    Name a suite or a tournament file, or give the demands and markets as flags, which override both. The
-    suites quick (the default), standard, paper and field are fixed lists of instances. The suites open,
-    changing, retail, clearance and repeated draw theirs from a family.
+    Each strategy plays each instance, which is one demand in one market. Name a suite (a built-in tournament)
+    or a tournament file, or give the demands and markets as flags, which override both. The suites quick (the
+    default), standard, paper and field are fixed lists of instances. The suites open, changing, retail,
+    clearance and repeated draw random instances from the family of the same name.
 
-    With no -s, every installed strategy plays. A spec reads like beta(a=2, b=5). Braces sweep a parameter, as
-    in capped-ucb(alpha={0.5, 1, 2}).
+    With no -s, every installed strategy plays. A SPEC is a name with any parameters, as in beta(a=2, b=5).
+    Braces sweep a parameter over several values, as in capped-ucb(alpha={0.5, 1, 2}).
     """
     from pricearena_tournaments._commands.against import define_against
     from pricearena_tournaments._commands.run import RunOptions, Session
@@ -63,14 +65,14 @@ def run(suite: str | None, **chosen: Any) -> None:
 
 @click.command()
 @click.argument("sources", type=Path, nargs=-1, metavar="[DIR | RESULTS.json]...")
-@click.option("--list", "listed", is_flag=True, help="List every tournament in the folder, the last first.")
+@click.option("--list", "listed", is_flag=True, help="List every tournament in the folder, newest first.")
 @options.fingerprint
 @view_options
 def show(sources: tuple[Path, ...], listed: bool, fingerprint: str | None, **chosen: Any) -> None:
     """Print a stored tournament again, without playing it.
 
-    By default this is the last tournament in tournament-results. Name several folders or records to get one
-    table across them. The name of a published board, such as open, stands for its record.
+    By default this is the last tournament in tournament-results. Name several folders or JSON records to get
+    one table with a column for each. You can also name a published leaderboard, such as open.
     """
     from pricearena_tournaments._output.history import history
     from pricearena_tournaments._output.loading import load_record, load_records
@@ -99,7 +101,9 @@ def show(sources: tuple[Path, ...], listed: bool, fingerprint: str | None, **cho
 @click.option("-d", "--demand", default="uniform", metavar="SPEC", show_default=True, help="The demand.")
 @click.option("-m", "--market", default="100:10", metavar="MARKET", show_default=True, help="The market.")
 @click.option("--seed", default=1, metavar="N", show_default=True, help="The seed of the tournament.")
-@click.option("--replication", default=1, metavar="N", show_default=True, help="Which run, counting from 1.")
+@click.option(
+    "--replication", default=1, metavar="N", show_default=True, help="Which run to replay, counting from 1."
+)
 @options.timeout
 def replay(
     strategy: str, demand: str, market: str, seed: int, replication: int, timeout: float | None
@@ -117,7 +121,11 @@ def replay(
 @click.command()
 @click.argument("record", type=Path, metavar="RESULTS.json")
 @click.option(
-    "--data", type=Path, multiple=True, metavar="DIR", help="Another folder to find the record's files in."
+    "--data",
+    type=Path,
+    multiple=True,
+    metavar="DIR",
+    help="Another folder in which to look for the record's data and plugin files. Repeatable.",
 )
 @click.option("--fresh", is_flag=True, help="Test whether each score holds on new instances of the family.")
 @click.option("--seed", type=int, metavar="N", help="The seed for --fresh. Default: a random one.")
@@ -125,7 +133,7 @@ def replay(
     "--instances",
     type=int,
     metavar="N",
-    help="How many instances --fresh plays. Default: three times the record's.",
+    help="How many instances --fresh plays. Default: three times as many as the record has.",
 )
 @options.jobs
 @options.timeout
@@ -133,7 +141,9 @@ def replay(
 def verify(
     record: Path, data: tuple[Path, ...], fresh: bool, seed: int | None, instances: int | None, **chosen: Any
 ) -> None:
-    """Play a record again from nothing, and compare every number.
+    """Play a recorded tournament again, and compare every number.
+
+    RESULTS.json is a record, which `tournament run --format json` prints. No stored result is used.
 
     With --fresh, the record's strategies play new instances of its family. The record fails if a score falls
     there by more than chance allows, which shows that the strategy was fitted to the recorded instances.

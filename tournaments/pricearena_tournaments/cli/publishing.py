@@ -28,7 +28,7 @@ from pricearena_tournaments.cli import options
 def report(folder: Path, figures: tuple[str, ...], page: Path | None, **chosen: Any) -> None:
     """Write the last tournament in DIR as one page, DIR/report.html.
 
-    With the word published in place of DIR, write every published board as one page, published.html. Either
+    With the word published in place of DIR, write all the published leaderboards to published.html. Either
     page is a single file that needs no network.
     """
     from pricearena_tournaments._commands.report import means_published, write_published, write_report
@@ -37,7 +37,9 @@ def report(folder: Path, figures: tuple[str, ...], page: Path | None, **chosen: 
 
     if means_published(folder):
         if figures or any(chosen.values()):
-            raise click.UsageError("`report published` shows every board whole, and takes only --out")
+            raise click.UsageError(
+                "`report published` always shows every board in full, so it takes only --out"
+            )
         click.echo(write_published(page))
         return
     if not figures and (chosen["width"] is not None or chosen["no_titles"]):

@@ -13,14 +13,24 @@ from pricearena_tournaments.cli import options
 @click.command()
 @click.argument("strategy")
 @click.option(
-    "-f", "--family", metavar="SPEC", help="Search in and near this family. Default: open, with wider ranges."
+    "-f",
+    "--family",
+    metavar="SPEC",
+    help="Search among this family's instances and similar ones. Default: open, with wider ranges.",
 )
 @options.many(
-    "-m", "--market", "markets", metavar="MARKET", help="A market. Repeatable. Default: the family's."
+    "-m",
+    "--market",
+    "markets",
+    metavar="MARKET",
+    help="A market to search in. Repeatable. Default: the family's.",
 )
 @click.option("--seed", default=1, metavar="N", help="The seed of the search and the buyers. Default: 1.")
 @click.option(
-    "--effort", default=1.0, metavar="X", help="Multiply the work by X. Default: 1, about a minute."
+    "--effort",
+    default=1.0,
+    metavar="X",
+    help="Multiply the work by X. Default: 1, which takes about a minute.",
 )
 @click.option("--cases", default=5, metavar="N", help="How many instances to report. Default: 5.")
 @options.jobs
@@ -29,8 +39,9 @@ from pricearena_tournaments.cli import options
 def stress(format: str, **chosen: Any) -> None:
     """Search for the instances on which a strategy does worst.
 
-    STRATEGY is a spec or a FILE.py. Scores are shares of online-optimum, and each is confirmed on buyers
-    that the search never met. The same seed gives the same result.
+    An instance is one demand in one market. STRATEGY is a name with any parameters, or a FILE.py. Scores are
+    percentages of the benchmark online-optimum. Each is measured again on new buyers after the search. The
+    same seed gives the same result.
     """
     from pricearena_tournaments._commands.stress.study import stress
 

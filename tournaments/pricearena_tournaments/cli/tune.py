@@ -16,7 +16,8 @@ from pricearena_tournaments.cli import options
 @options.many(
     "--over",
     metavar="NAME=LOW..HIGH",
-    help="Tune this parameter. NAME=A,B,C gives choices, and NAME alone its declared range. Repeatable.",
+    help="Tune this parameter over this range. NAME=A,B,C lists choices, and NAME alone uses the range that "
+    "the strategy declares. Repeatable.",
 )
 @click.option("--trials", default=100, metavar="N", help="How many settings to try. Default: 100.")
 @options.demands
@@ -42,7 +43,8 @@ def tune(format: str, **chosen: Any) -> None:
     and are not set in SPEC. The instances are chosen as in `run`, and are by default 100 of the family open.
     The best setting is then scored on instances that the search never saw.
 
-    The same seed gives the same result. An interrupted search resumes, and so does one given more --trials.
+    The same seed gives the same result. Run the command again to resume an interrupted search, or with more
+    --trials to continue a finished one.
     """
     from pricearena_tournaments._commands.tune import study
     from pricearena_tournaments._planning.families import FamilyError

@@ -46,10 +46,14 @@ class View:
         view = cls(*(chosen.pop(field.name) for field in attrs.fields(cls)))
         if view.runs and (view != cls(view.format, runs=True) or view.format in ("markdown", "latex")):
             raise click.UsageError(
-                "--runs prints CSV or JSON in place of the tables, and takes no other view"
+                "--runs prints CSV or JSON in place of the tables, so it cannot be combined with another "
+                "format, or with options for tables and plots"
             )
         if view.compact and (view.format != "json" or view.cite or view.only or view.top or view.vs):
-            raise click.UsageError("--compact is a form of the whole record: give it with --format json")
+            raise click.UsageError(
+                "--compact prints the whole record as JSON: give it with --format json, and without --cite, "
+                "--only, --top or --vs"
+            )
         if view.plot:
             from pricearena_tournaments._output.figures.canvas import check_place
 
@@ -97,5 +101,8 @@ class View:
 
         check_has_runs(source)
         if record["sources"]:
-            options.log("Borrowed strategies were not played here, so they have no runs.")
+            options.log(
+                "The rows that --against borrowed from another record were not played here, so they have no "
+                "runs."
+            )
         sys.stdout.writelines(run_lines(record, load_runs(source, record["fingerprint"]), self.format))
