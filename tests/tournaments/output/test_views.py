@@ -69,8 +69,8 @@ def test_a_seller_reads_profit_and_the_gain_over_the_best_single_price(inline):
         "The best single price is 40.00 and earns 300; the top strategy, fixed, earns 200, which is 100 less."
     )
     assert rows_of(text)[0] == ["1", "fixed", "200", "-100", "72.2", "1", "100"]
-    assert "The row fixed is not that price: it posts a preset one, 30.00." in words(text)
-    assert "Regret is against online-optimum: its profit minus" in words(text)
+    assert "The strategy named fixed is something else: it posts a preset price, 30.00." in words(text)
+    assert "Regret is the profit of online-optimum minus" in words(text)
 
 
 def test_rules_show_in_the_headline_and_as_overruled_prices(inline):
@@ -171,6 +171,13 @@ def test_timings_are_milliseconds_a_run(boards):
         "-",
         "12.3",
     ]
+
+
+def test_the_note_on_timings_speaks_of_borrowed_rows_only_if_there_are_any(boards):
+    record = boards["open"] | {"timings": []}
+    assert "so it has no time" not in words(render(record, "text", timings=True))
+    record["standings"] = [row | {"borrowed": record["fingerprint"]} for row in record["standings"]]
+    assert "so it has no time" in words(render(record, "text", timings=True))
 
 
 @given(st.text("ab-(, ", max_size=60), st.integers(1, 30))

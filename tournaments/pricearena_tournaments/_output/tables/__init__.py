@@ -51,7 +51,7 @@ def render(
     )
     if len(records) > 1:
         if cells or curves:
-            raise InputError("cells and curves belong to one tournament: show one at a time")
+            raise InputError("cells and curves can be shown for only one tournament at a time")
         if format in WRITERS:
             return WRITERS[format](across_boards(records, choice, timings))
         boards = named_boards(records, choice)[0]

@@ -11,7 +11,7 @@ import attrs
 from pricearena_tournaments._output.tables.board import EVERY_ROW, Board, Choice
 from pricearena_tournaments._output.tables.digits import DIGIT_SPACE, NO_NUMBER
 from pricearena_tournaments._output.tables.layout import Column, Table
-from pricearena_tournaments._output.tables.leaderboard import TIMING_NOTE, difference_column, timing_column
+from pricearena_tournaments._output.tables.leaderboard import difference_column, timing_column, timing_note
 from pricearena_tournaments._output.tables.names import short_names
 from pricearena_tournaments._scoring.record import Record
 
@@ -69,10 +69,12 @@ def across_boards(records: Sequence[Record], choice: Choice = EVERY_ROW, timings
         caption = (
             f"Score minus that of {choice.vs} on each board, in percentage points, with its 95% interval."
         )
-        notes.insert(0, "* marks a difference that a paired test settles (Holm, 5%).")
+        notes.insert(
+            0, "* marks a significant difference (paired test at the 5% level, with Holm's correction)."
+        )
     if timings:
         columns += [timing_column(board.record, labels, f"{name}, ms") for name, board in boards.items()]
-        notes.insert(0, TIMING_NOTE)
+        notes.insert(0, timing_note(*boards.values()))
     return Table.of(
         columns,
         name="boards-" + "-".join(board.record["fingerprint"][:4] for board in boards.values()),

@@ -31,8 +31,8 @@ def cell_table(board: Board) -> Table:
         sold_column(cells),
     ]
     notes = [
-        f"{earnings.capitalize()} has its 95% interval. Score and regret are against {board.benchmark}. "
-        "Sold is the share of the items that were sold."
+        f"{earnings.capitalize()} is shown with its 95% interval. Score and regret are measured against "
+        f"{board.benchmark}. Sold is the share of the items that were sold."
     ]
     if any(row["overruled"] is not None for row in board.rows):
         columns.append(overruled_column([cell["overruled"] for cell in cells]))

@@ -18,7 +18,10 @@ from pricearena_tournaments._scoring.record import CurveRow
 
 _COLUMNS = 5
 _LEAST_INSTANCES = 5
-FAMILY_SEASONS = "A season covers the instances that last so long, and is left out if few do."
+FAMILY_SEASONS = (
+    "A season's figure averages the instances that have at least that many seasons, and is left out if few "
+    "do."
+)
 _EARLY_SEASONS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 
 
@@ -97,7 +100,10 @@ def season_tables(board: Board) -> Iterator[Table]:
             before = max([0, *(earlier for earlier in curves.steps if earlier < step)])
             header = f"Season {step:,}" if step == before + 1 else f"{before + 1:,}–{step:,}"
             columns.append(Column(header, percents(scores, halves, decimals=1, interval=True), scores))
-        note = f"Each column is what those seasons alone earned, as a percentage of {board.benchmark}."
+        note = (
+            "Each column counts only the earnings of the seasons in its heading, as a percentage of "
+            f"{board.benchmark}."
+        )
         if curves.instance is None:
             note += f" {FAMILY_SEASONS}"
         yield board.table(
@@ -133,16 +139,22 @@ def regret_tables(board: Board) -> Iterator[Table]:
 
 
 def regret_note(board: Board, curves: Curves) -> str:
-    notes = [f"Regret so far is the part of {board.benchmark} that is due by then, minus what was earned."]
+    notes = [
+        f"Regret so far is what {board.benchmark} earns up to that point, minus what the strategy earned."
+    ]
     if curves.axis != "season":
-        notes.append("The benchmark falls due as fast as a seller who knows the demand earns it.")
+        notes.append(
+            "The benchmark's total is spread over the season at the pace at which a seller who knows the "
+            "demand earns it."
+        )
     if curves.instance is None:
         notes.append("Regret is a percentage of the benchmark for one whole season.")
         if curves.axis == "season":
             notes.append(FAMILY_SEASONS)
     elif curves.runs < board.record["definition"]["replications"]:
         notes.append(
-            f"The path is that of {counted(curves.runs, 'run')}, and is moved to end at the mean of all."
+            f"The curve's shape comes from {counted(curves.runs, 'run')}, and the curve is shifted so that "
+            "it ends at the mean regret of all the runs."
         )
     return " ".join(notes)
 

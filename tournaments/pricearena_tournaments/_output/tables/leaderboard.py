@@ -35,16 +35,16 @@ def leaderboard(board: Board, vs: str | None = None, timings: bool = False) -> T
     if vs is not None:
         parts += _differences(board, vs)
     if timings:
-        parts.append((timing_column(record, board.labels, "ms a run"), TIMING_NOTE))
+        parts.append((timing_column(record, board.labels, "ms a run"), timing_note(board)))
     if vs is None and not timings:
         parts += _details(board, for_seller)
     notes = [note for _, note in parts if note]
     if len(board.rows) < len(board.ranked):
         notes.append(
-            f"{len(board.rows)} of the {len(board.ranked)} strategies are shown. Ranks count them all."
+            f"{len(board.rows)} of the {len(board.ranked)} strategies are shown. Ranks are among all of them."
         )
     if is_first_release(record) and not money.shares_a_currency(record):
-        notes.append("Regret is left out, since the demands may be in different money.")
+        notes.append("Regret is left out, since the demands may be in different currencies.")
     notes += source_notes(record)
     notes += [f"The {row['kind']} {row['label']} failed ({row['status']})." for row in record["failures"]]
     return board.table(
@@ -70,7 +70,10 @@ def _score(board: Board) -> Explained:
     note = f"Score is {board.earnings} as a percentage of the benchmark {board.benchmark}"
     note += ", averaged over the instances." if len(instances) > 1 else "."
     if any(row["base_profit"] for row in instances):
-        note += " Both leave out the stock's salvage value and what was paid for it, which no price changes."
+        note += (
+            " The profit and the benchmark both leave out the whole stock's salvage value and what was paid "
+            "for it, since prices do not affect those."
+        )
     if any("±" in text for text in scores.texts):
         note += " Intervals (±) are 95%."
     return scores, note
@@ -80,7 +83,7 @@ def _ranks(board: Board) -> Explained:
     middles = [row["rank"] and row["rank"] + (row["rank_worst"] or row["rank"]) for row in board.rows]
     return (
         Column("Rank range", [*map(rank_range, board.rows)], middles, lower_is_better=True),
-        "Rank range has the places that a strategy could truly hold, by paired tests (Holm, 5%).",
+        "Rank range gives the ranks that paired tests cannot rule out (5% level, with Holm's correction).",
     )
 
 
@@ -96,7 +99,7 @@ def _details(board: Board, for_seller: bool) -> Iterator[Explained]:
         lows = [row["low_quantile"] for row in rows]
         yield (
             Column("Low %", percents(lows, decimals=0), lows),
-            "Low is the score that the strategy falls below on one instance in ten.",
+            "Low is the 10th percentile: the strategy scores less than this on one instance in ten.",
         )
     elif len(record["instances"]) > 1 and not for_seller:
         yield from _worst(board)
@@ -139,7 +142,7 @@ def _regret(board: Board) -> Iterator[Explained]:
     averaged = ", averaged over the instances" if len(board.record["instances"]) > 1 else ""
     yield (
         Column("Regret", column(regrets, halves), regrets, lower_is_better=True),
-        f"Regret is against {board.benchmark}: its {board.earnings} minus the strategy's{averaged}.",
+        f"Regret is the {board.earnings} of {board.benchmark} minus the strategy's{averaged}.",
     )
 
 
@@ -149,7 +152,8 @@ def _differences(board: Board, rival: str) -> list[Explained]:
     p_values = [None if pair is None else pair["p_value"] for pair in pairs]
     note = (
         f"Difference is the strategy's score minus that of {rival}, in percentage points, on the same "
-        "buyers. Its interval holds for that pair alone, while p allows for all the pairs (Holm)."
+        "buyers. Its interval is for that pair alone, while the p-value is corrected for testing all the "
+        "pairs (Holm's method)."
     )
     return [
         (difference_column("Difference", pairs), note),
@@ -176,10 +180,11 @@ def p_value(value: float | None) -> str:
     return "< 0.001" if value < 0.001 else f"{value:.3f}"
 
 
-TIMING_NOTE = (
-    "Times are the mean milliseconds that one run took, on the machine that played it and without compiling. "
-    "A borrowed row has none."
-)
+def timing_note(*boards: Board) -> str:
+    note = "Times are the mean milliseconds of one run on the machine that played it, not counting compiling."
+    if any(row["borrowed"] for board in boards for row in board.rows):
+        note += " A row that --against borrowed from another record was not played here, so it has no time."
+    return note
 
 
 def timing_column(record: Record, labels: list[str], header: str) -> Column:

@@ -94,7 +94,7 @@ def _about_fixed(board: Board) -> str:
     posted = f", {price(cell['revenue'] / sold)}" if cell["revenue"] and sold and not others else ""
     if cell["overruled"]:
         posted = ""
-    return f" The row fixed is not that price: it posts a preset one{posted}."
+    return f" The strategy named fixed is something else: it posts a preset price{posted}."
 
 
 def headline(board: Board) -> str:
@@ -185,11 +185,12 @@ def doubt_table(board: Board) -> Table | None:
         "doubt",
         columns,
         labels,
-        caption=f"Each strategy's {board.earnings} on {len(board.record['instances']):,} demands that "
-        "the data could equally have come from.",
+        caption=f"Each strategy's {board.earnings} on {len(board.record['instances']):,} demands, each "
+        "fitted to a bootstrap sample of the data.",
         notes=[
-            "95% of these demands give a result from Low to High, so that range is the doubt about the data, "
-            f"with the luck of {counted(board.record['definition']['replications'], 'run')}. "
-            "Gains is the share of them on which the strategy beats that demand's best single price."
+            "95% of these demands give a result from Low to High, so that range shows the uncertainty in "
+            "the data, together with the randomness of "
+            f"{counted(board.record['definition']['replications'], 'run')} on each demand. Gains is the "
+            "share of the demands on which the strategy beats that demand's best single price."
         ],
     )

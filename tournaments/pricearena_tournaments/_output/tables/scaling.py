@@ -98,7 +98,7 @@ def _summary(study: Growth) -> Table:
         for series in study.series
     ]
     legend = (
-        f"Exponent: the slope of log regret on log {letter}. Last regret: at {letter} = "
+        f"Exponent is the slope of log regret against log {letter}. Last regret is the regret at {letter} = "
         f"{study.sweep.sizes[-1]:,}. Both have 95% intervals. The bound is {study.bound.formula} "
         f"({study.bound.source}), whose own slope here is {study.bound_exponent:.2f}."
     )
@@ -149,7 +149,8 @@ def _remarks(study: Growth) -> Iterator[str]:
     if study.worst:
         demands = counted(len({row["demand"] for row in instances if row["max_price"]}), "demand")
         yield (
-            f"At each size, a strategy has its largest regret on {demands}, with prices on the [0, 1] scale."
+            f"At each size, the figure is a strategy's largest regret among {demands}, with prices on the "
+            "[0, 1] scale."
         )
     elif definition["family"]:
         valued = counted(sum(row["benchmarks"][study.benchmark] is not None for row in instances), "instance")
@@ -158,11 +159,14 @@ def _remarks(study: Growth) -> Iterator[str]:
             "[0, 1] scale, and its intervals are over those instances."
         )
     elif any(row["min_price"] for row in instances):
-        yield "Regret is lost profit in money, and so the bound is multiplied by max_price less break-even."
+        yield (
+            "Regret is lost profit in money, and so the bound is multiplied by max_price minus the "
+            "break-even price."
+        )
     elif any(row["max_price"] not in (1, None) for row in instances):
         yield "Regret is in each demand's own money, and so the bound is multiplied by its max_price."
     if any(row["market"] != f"{row['buyers']}:{row['items']}" for row in instances):
-        yield "The bound was proved for markets with no periods and no menu, so here it is only a yardstick."
+        yield "The bound was proved for markets with no periods and no menu, so it need not hold here."
     if definition["replications"] == 1 and (study.worst or not definition["family"]):
         yield "One replication gives no interval for the regret."
     short = _short_demands(study)
@@ -176,8 +180,9 @@ def _remarks(study: Growth) -> Iterator[str]:
             )
         elif vague := sum(point["low"] is not None and point["low"] <= 0 for point in points):
             yield (
-                f"{name} has a rough exponent: its regret cannot be told from 0 at {vague} of {len(points)} "
-                f"sizes. More {'instances' if definition['family'] else 'replications'} would settle it."
+                f"{name} has a rough exponent: its regret is not significantly above 0 at {vague} of "
+                f"{len(points)} sizes. More {'instances' if definition['family'] else 'replications'} would "
+                "make it more precise."
             )
     for failure in study.failures:
         yield f"The {failure['kind']} {failure['label']} failed ({failure['status']})."
