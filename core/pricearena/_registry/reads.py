@@ -115,7 +115,7 @@ def _install_hook() -> None:
 def _note(event: str, arguments: tuple[Any, ...]) -> None:
     if event not in ("open", "sqlite3.connect", *_LISTINGS) or (reads := _current.get()) is None:
         return
-    if isinstance(arguments[0], int) or (event == "open" and arguments[2] & (os.O_WRONLY | os.O_CREAT)):
+    if isinstance(arguments[0], int) or (event == "open" and _only_writes(arguments[2])):
         return
     if event in _LISTINGS and _lister() in _LIST_TO_FIND_CODE:
         return
@@ -127,6 +127,12 @@ def _note(event: str, arguments: tuple[Any, ...]) -> None:
             content = _content(path)
             if reads.setdefault(path, content) != content:
                 reads[path] = CHANGED
+
+
+def _only_writes(flags: int) -> bool:
+    """On Linux, a temporary file without a name is made by opening its folder. numba tests its cache so."""
+    unnamed = getattr(os, "O_TMPFILE", -1)
+    return bool(flags & (os.O_WRONLY | os.O_CREAT)) or flags & unnamed == unnamed
 
 
 def _lister() -> str:

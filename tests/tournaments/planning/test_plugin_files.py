@@ -132,6 +132,15 @@ def test_a_strategy_that_learns_through_a_file_is_warned_of(desk):
     assert "seen.txt, which changed during the tournament" in desk.run("run", "-s", "mine.py", *CELL).stderr
 
 
+def test_a_temporary_file_is_no_read_of_its_folder(inline):
+    """numba makes one to test its cache folder, in which it then saves machine code."""
+    before = "tempfile.TemporaryFile(dir='scratch').close(); tempfile.mkdtemp(dir='scratch')"
+    inline.write("scratch/first.txt", "")
+    inline.write("mine.py", "import tempfile" + STEADY.format(before=before, price=0.2))
+    assert "Warning" not in inline.run("run", "-s", "mine.py", *CELL).stderr
+    assert "Played 0 runs" in inline.run("run", "-s", "mine.py", *CELL).stderr
+
+
 @pytest.mark.slow
 def test_a_pickle_on_disk_finds_the_class_beside_the_file_that_loads_it(desk):
     load = "pickle.loads((pathlib.Path(__file__).parent / 'model.pkl').read_bytes())"
