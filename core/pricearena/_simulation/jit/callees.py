@@ -14,9 +14,12 @@ from numba.core import codegen, compiler
 
 class _LinkOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
     _final_module: Any
+    inlined = False
 
     def _optimize_final_module(self) -> None:
-        pass
+        """A helper that is inlined must still be optimised first, or its caller runs up to a fifth slower."""
+        if self.inlined:
+            super()._optimize_final_module()
 
     def _finalize_final_module(self) -> None:
         """Keep the code for linking, and load only the variables in which numba puts its environments."""
@@ -34,3 +37,4 @@ class _LinkOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
 class CalleeCompiler(compiler.Compiler):  # type: ignore[misc]
     def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
         super().__init__(typing, target, library or _LinkOnlyLibrary(target.codegen(), "callee"), *others)
+        self.state.library.inlined = self.state.flags.forceinline

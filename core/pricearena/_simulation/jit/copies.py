@@ -19,6 +19,7 @@ from numba.extending import overload
 from pricearena._registry.bytecode import code_words, names_in
 from pricearena._registry.digests import digest
 from pricearena._simulation.jit.callees import CalleeCompiler
+from pricearena._simulation.jit.options import INNERMOST
 from pricearena._simulation.jit.support import is_supported
 
 Thaw = Callable[[], Any]
@@ -58,13 +59,9 @@ class Node:
         return digest([(node.own_key, [order[callee] for callee in node.callees]) for node in order])[:12]
 
     def _needs_no_machine_code(self) -> bool:
-        """Whether `CalleeCompiler` suits it.
-
-        numba makes a recursive call through an address. A helper that is inlined must be optimised first,
-        or its caller runs up to a fifth slower.
-        """
+        """Whether `CalleeCompiler` suits it. numba makes a recursive call through an address."""
         recursive = any(self in callee.reached() for callee in self.callees)
-        ordinary = self.options == {"boundscheck": False, "forceinline": False}
+        ordinary = "forceinline" in self.options and self.options.keys() <= {"boundscheck", *INNERMOST}
         generator = inspect.isgeneratorfunction(self.function)
         return is_supported() and self.cacheable and ordinary and not (recursive or generator)
 
@@ -109,5 +106,5 @@ def _overloaded(function: FunctionType, options: dict[str, Any]) -> FunctionType
         return function
 
     implementation.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
-    overload(function, jit_options=options, strict=False)(implementation)
+    overload(function, jit_options={"no_cfunc_wrapper": True} | options, strict=False)(implementation)
     return function
