@@ -70,12 +70,13 @@ def play_missing(
     plan: Plan, failed: Faults, pool: Pool, cache: RunCache, revisions: Revisions, progress: bool
 ) -> Played:
     replications = plan.definition.replications
+    strategies = [strategy for strategy in plan.strategies if isinstance(strategy, Built)]
     cells = {
-        key: (strategy, instance.demand, instance.market, plan.traced(instance))
+        key: (plan.player(strategy, instance), instance.demand, instance.market, plan.traced(instance))
         for instance in plan.instances
         if isinstance(instance.demand, BuiltDemand) and instance.demand not in failed
-        for strategy in plan.strategies
-        if isinstance(strategy, Built) and (key := plan.cell_key(strategy, instance))
+        for strategy in strategies
+        if (key := plan.cell_key(strategy, instance))
     }
     work = [_Work(key, *cell, gap) for key, cell in cells.items() for gap in cache.missing(key, replications)]
     stored = len(cells) * replications - sum(len(item.replications) for item in work)
@@ -94,14 +95,14 @@ def play_missing(
                     bar.update(len(item.replications) * item.buyers_a_run)
             dispatch.fill()
             cache.commit_soon()
-    # Two spellings of one strategy share their cells, and so their fate.
-    keys = {strategy: strategy.key for strategy in plan.strategies if isinstance(strategy, Built)}
-    return Played(
-        failed | {strategy: dispatch.faults[key] for strategy, key in keys.items() if key in dispatch.faults},
-        dispatch.unsuited,
-        new,
-        stored,
-    )
+    # Strategies that share cells, as two spellings of one strategy do, also share a failure.
+    faults = {
+        strategy: fault
+        for strategy in (strategies if dispatch.faults else ())
+        for player in dict.fromkeys(plan.player(strategy, instance) for instance in plan.instances)
+        if (fault := dispatch.faults.get(player.key))
+    }
+    return Played(failed | faults, dispatch.unsuited, new, stored)
 
 
 class _Dispatch:
@@ -115,22 +116,37 @@ class _Dispatch:
 
     def fill(self) -> bool:
         """Hand out batches until each worker has one in hand and one waiting. False when all is done."""
+        self._hand_out(2 * self._pool.slots, compile_in_turn=True)
+        self._hand_out(self._pool.slots, compile_in_turn=False)
+        return bool(self.running)
+
+    def _must_wait(self, strategy: Built, compile_in_turn: bool) -> bool:
+        """A strategy's first run plays alone, so that a hang blocks only one worker.
+
+        Compiled strategies share much of their code, which two workers would each compile. So their first
+        runs also wait for each other, unless a worker would then have nothing to do.
+        """
+        if strategy in self._pace:
+            return False
+        new = [work.strategy for work in self.running.values() if work.strategy not in self._pace]
+        if compile_in_turn and strategy.provenance.compiled:
+            return any(other.provenance.compiled for other in new)
+        return strategy in new
+
+    def _hand_out(self, most: int, compile_in_turn: bool) -> None:
         held_back = []
-        while self._waiting and len(self.running) < 2 * self._pool.slots:
+        while self._waiting and len(self.running) < most:
             work = self._waiting.popleft()
             if work.strategy.key in self.faults or work.key in self.unsuited:
                 continue
-            if work.strategy not in self._pace and any(
-                work.strategy is run.strategy for run in self.running.values()
-            ):
-                held_back.append(work)  # A strategy's first run plays alone, so a hang blocks one worker.
+            if self._must_wait(work.strategy, compile_in_turn):
+                held_back.append(work)
                 continue
             size = self._batch_size(work)
             if rest := work.replications[size:]:
                 self._waiting.appendleft(attrs.evolve(work, replications=rest))
             self._submit(attrs.evolve(work, replications=work.replications[:size]))
         self._waiting.extendleft(reversed(held_back))
-        return bool(self.running)
 
     def _batch_size(self, work: _Work) -> int:
         if not (pace := self._pace.get(work.strategy)):

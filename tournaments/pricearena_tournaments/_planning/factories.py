@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from pricearena import Evidence
+from pricearena import Evidence, Market
 from pricearena._internal import (
     Builder,
     Entry,
@@ -39,6 +39,9 @@ class Provenance:
     `code` is a digest of its source. `key` also covers its plugin, parameters and data, and every worker
     must find the same `key`. `live` is what one worker had in memory, and is None for a built-in. All three
     cover any components nested in it. `alone` says that there are none.
+
+    `compiled` says that it is a `Compiled` strategy. `plays_as` names, for some markets, another built-in
+    strategy whose runs there are exactly this one's.
     """
 
     code: str
@@ -50,6 +53,8 @@ class Provenance:
     evidence: tuple[Evidence, ...]
     alone: bool
     module: str
+    compiled: bool = False
+    plays_as: dict[Market, str] = attrs.field(factory=dict, eq=False)
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -72,6 +72,10 @@ def inspect(factory: Factory, markets: tuple[Market, ...]) -> Provenance:
     if isinstance(component := make(), Compiled):
         for market in markets:
             labelling_errors(f"{factory.label} in the market {market}", component.start, market)
+        provenance = attrs.evolve(provenance, compiled=True)
+    # A plugin's subclass inherits this method, but need not play as its parent does.
+    if provenance.live is None and (plays_as := getattr(component, "_plays_as", None)):
+        return attrs.evolve(provenance, plays_as={one: name for one in markets if (name := plays_as(one))})
     return provenance
 
 

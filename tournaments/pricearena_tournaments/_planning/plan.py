@@ -10,7 +10,13 @@ import attrs
 
 from pricearena import InputError, Market
 from pricearena._internal import SIMULATOR_VERSION, STREAM_VERSION, differences, digest, spell
-from pricearena_tournaments._planning.components import Built, BuiltDemand, Failed, PlannedInstance
+from pricearena_tournaments._planning.components import (
+    Built,
+    BuiltDemand,
+    Failed,
+    PlannedInstance,
+    is_built_in,
+)
 from pricearena_tournaments._planning.definition import Choice, Definition
 from pricearena_tournaments._planning.demands import build_demands, complete_market
 from pricearena_tournaments._planning.factories import Factory, SpecFactory
@@ -58,11 +64,21 @@ class Plan:
             return TRACED_FOR_CURVES
         return TRACED if instance.detailed else 0
 
+    def player(self, strategy: Built, instance: PlannedInstance) -> Built:
+        """Whose runs fill a cell: those of an entrant that plays exactly alike there, or else its own."""
+        if name := strategy.provenance.plays_as.get(instance.market):
+            for other in filter(is_built_in, self.strategies):
+                assert isinstance(other, Built) and isinstance(other.factory, SpecFactory)
+                if other.factory.entry.name == name and not other.factory.spec.arguments:
+                    return other
+        return strategy
+
     def cell_key(self, strategy: Built | Failed, instance: PlannedInstance) -> str | None:
         """What a cell's runs are stored under, or None if its strategy or its demand could not be built."""
         if isinstance(strategy, Failed) or isinstance(instance.demand, Failed):
             return None
-        played = (self.definition.seed, strategy.key, instance.demand.key, str(instance.market))
+        player = self.player(strategy, instance)
+        played = (self.definition.seed, player.key, instance.demand.key, str(instance.market))
         kept = (self.traced(instance), self.definition.precise)
         return digest(STREAM_VERSION, SIMULATOR_VERSION, _RUNS_VERSION, *played, *kept)
 

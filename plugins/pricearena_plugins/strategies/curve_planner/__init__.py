@@ -49,6 +49,10 @@ class CurvePlanner:
     def sell(self, market: Market, rng: np.random.Generator) -> Selling:
         return self._sell_by_period(market) if market.periods else self._tracker.sell(market, rng)
 
+    def _plays_as(self, market: Market) -> str | None:
+        """A tournament that also has this strategy plays their common runs only once."""
+        return "curve-tracker" if self.memory and self.explore and not market.periods else None
+
     def _sell_by_period(self, market: Market) -> Selling:
         model, settings = self._model(market), self._settings()
         known = model.start()
