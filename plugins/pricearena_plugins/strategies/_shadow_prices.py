@@ -78,6 +78,6 @@ def iron(prices: Floats, rates: Floats, curve: int, hull: Floats) -> int:
 def revenue_at(hull: Floats, corners: int, rate: float) -> float:
     for i in range(2, 2 * corners, 2):
         if hull[np.uint64(i)] >= rate:
-            share = (rate - hull[i - 2]) / (hull[i] - hull[i - 2])
+            share = np.divide(rate - hull[i - 2], hull[i] - hull[i - 2])
             return float(hull[i - 1] + share * (hull[i + 1] - hull[i - 1]))
     return float(hull[2 * corners - 1])

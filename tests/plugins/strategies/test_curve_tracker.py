@@ -71,9 +71,9 @@ def test_the_sample_has_the_mean_of_the_posterior():
     prices = np.array([0.1, 0.4, 0.7])
     cells = _curves.cells_of(prices)
     _belief._learn(curves, scales, weights, totals, cells[1], 3, 10, 0.1, HAZARDS)
-    sampled = pricearena.jit(_filter.sample)(curves, weights, totals, cells, 20_000, 0.5)
+    rates, drawn = pricearena.jit(_filter.sample)(curves, weights, totals, cells, 20_000, 0.5)
     means = [(weights * rates_at(price)).sum() for price in prices]
-    assert sampled.mean(axis=0) == pytest.approx(means, abs=0.003)
+    assert rates[drawn].mean(axis=0) == pytest.approx(means, abs=0.003)
 
 
 def test_its_sales_tell_it_whether_demand_is_changing():

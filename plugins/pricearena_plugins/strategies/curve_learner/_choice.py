@@ -35,7 +35,7 @@ def choose(
     curves: Curves, grid: Counts, horizon: Horizon, explore: bool, replan: bool
 ) -> tuple[int, int, int]:
     """The index of the price to post, and the most buyers and sales to hold it for."""
-    prices, rates = grid.prices, sales_rates(curves, grid.prices)
+    (prices, sales, refusals), rates = grid, sales_rates(curves, grid.prices)
     buyers, items = (horizon.buyers_left, horizon.items_left) if replan else (horizon.buyers, horizon.items)
     shadows, revenues = shadow_prices(prices, rates, buyers, items, horizon.items / horizon.buyers, SPREAD)
     weights = relative_weights(revenues)
@@ -53,13 +53,13 @@ def choose(
     # (10): each price tried slows every later update, so a new one must promise more than this.
     tried = 0
     for i in range(len(prices)):
-        tried += grid.sales[i] + grid.refusals[i] > 0
+        tried += sales[i] + refusals[i] > 0
     penalty = (tried / PRICES_TRIED_SCALE) ** 3 * prices[greedy] * means[greedy] / math.sqrt(horizon.buyers)
     for i in range(len(prices)):
         bonus = bonuses[i] if explore else 0.0
-        gains[i] += bonus - (0.0 if grid.sales[i] + grid.refusals[i] else penalty)
+        gains[i] += bonus - (0.0 if sales[i] + refusals[i] else penalty)
     best = argmax(gains)
-    seen, scarce = grid.sales[best] + grid.refusals[best], add_up(shadows) > 0
+    seen, scarce = sales[best] + refusals[best], add_up(shadows) > 0
     most_buyers, most_sales = offer_limits(means[best], variances[best], seen, scarce, horizon)
     return best, most_buyers, most_sales
 

@@ -65,13 +65,12 @@ def tilt_log_density(tilt: float) -> float:
 def draw_kinds(curves: Curves, part: int, known: int) -> Floats:
     """A kind for this part, given the others among the first `known`: a Pólya urn, so like follows like."""
     kinds = uniforms(curves.streams)
-    present, atoms = np.zeros(len(kinds)), np.zeros(len(kinds))
+    parts, present, atoms = curves.parts, np.zeros(len(kinds)), np.zeros(len(kinds))
     for other in range(MAIN, known):
         if other != part:
-            seen = curves.parts[other, KIND]
             for m in range(len(kinds)):
-                present[m] += seen[m] != ABSENT
-                atoms[m] += seen[m] == ATOM
+                present[m] += parts[other, KIND, m] != ABSENT
+                atoms[m] += parts[other, KIND, m] == ATOM
     extras = max(0, known - 2 - (part < known))
     humps_allowed, atoms_allowed = curves.humps, curves.atoms
     for m in range(len(kinds)):
@@ -117,27 +116,23 @@ def share_above(x: float, centre: float, steepness: float) -> float:
     return float(np.divide(v, 1 + v))
 
 
-def add_weight_above(x: float, part: Floats, sign: float, total: Floats) -> None:
-    centres, steepness, weights = part[CENTRE], part[STEEPNESS], part[WEIGHT]
-    for m in range(len(total)):
-        total[m] += sign * weights[m] * share_above(x, centres[m], steepness[m])
-
-
 def weights_above(curves: Curves, prices: Floats) -> Floats:
     """[price, curve]"""
-    above = np.zeros((len(prices), len(curves.tilt)))
+    parts, above = curves.parts, np.zeros((len(prices), len(curves.tilt)))
     for i in range(len(prices)):
-        for part in range(MAIN, len(curves.parts)):
-            add_weight_above(position(prices[i]), curves.parts[part], 1.0, above[i])
+        x = position(prices[i])
+        for part in range(MAIN, len(parts)):
+            for m in range(above.shape[1]):
+                share = share_above(x, parts[part, CENTRE, m], parts[part, STEEPNESS, m])
+                above[i, m] += parts[part, WEIGHT, m] * share
     return above
 
 
 def total_weights(curves: Curves) -> Floats:
-    total = np.zeros(len(curves.tilt))
-    for part in range(len(curves.parts)):
-        weights = curves.parts[part, WEIGHT]
+    parts, total = curves.parts, np.zeros(len(curves.tilt))
+    for part in range(len(parts)):
         for m in range(len(total)):
-            total[m] += weights[m]
+            total[m] += parts[part, WEIGHT, m]
     return total
 
 
@@ -152,7 +147,7 @@ def sales_rates(curves: Curves, prices: Floats) -> Floats:
     rates, totals, x = np.zeros((len(curves.tilt), len(prices))), total_weights(curves), np.empty(len(prices))
     for i in range(len(x)):
         x[i] = position(prices[i])
-    parts = curves.parts
+    parts, tilts = curves.parts, curves.tilt
     for m in range(len(rates)):
         for part in range(MAIN, len(parts)):
             centre, steepness, weight = (
@@ -163,7 +158,7 @@ def sales_rates(curves: Curves, prices: Floats) -> Floats:
             if weight:
                 for i in range(len(x)):
                     rates[m, i] += weight * share_above(x[i], centre, steepness)
-        total, tilt = totals[m], curves.tilt[m]
+        total, tilt = totals[m], tilts[m]
         for i in range(len(x)):
             rates[m, i] = sales_rate(rates[m, i], total, tilt)
     return rates

@@ -5,19 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from pricearena import Floats
-from pricearena_plugins.strategies._arithmetic import Streams, add_up, argmax, copy, exp, log, uniforms
+from pricearena_plugins.strategies._arithmetic import Streams, add_up, argmax, exp, log, uniforms
 
 from ._curves import (
+    CENTRE,
     KIND,
     MAIN,
+    STEEPNESS,
     WEIGHT,
     Curves,
-    add_weight_above,
     draw_from_prior,
     draw_kinds,
     from_quantiles,
     position,
     sales_rate,
+    share_above,
     tilt_log_density,
     total_weights,
     weights_above,
@@ -62,16 +64,16 @@ def fit_to(curves: Curves, history: Counts) -> Fit:
 
 
 def log_likelihoods(history: Counts, above: Floats, total: Floats, tilt: Floats) -> Floats:
-    sums = np.zeros(len(total))
+    sums, (_, sold, refused) = np.zeros(len(total)), history
     for i in range(len(above)):
-        row, sales, refusals = above[i], history.sales[i], history.refusals[i]
+        sales, refusals = sold[i], refused[i]
         if sales:
             for m in range(len(sums)):
-                rate = sales_rate(row[m], total[m], tilt[m])
+                rate = sales_rate(above[i, m], total[m], tilt[m])
                 sums[m] += sales * log(rate) + refusals * log(1 - rate)
         else:
             for m in range(len(sums)):
-                sums[m] += refusals * log(1 - sales_rate(row[m], total[m], tilt[m]))
+                sums[m] += refusals * log(1 - sales_rate(above[i, m], total[m], tilt[m]))
     return sums
 
 
@@ -83,7 +85,7 @@ def resample(curves: Curves, log_weights: Floats) -> float:
         weights[m] = exp(log_weights[m] - highest)
         total += weights[m]
         squares += weights[m] * weights[m]
-    parents, offset = np.empty(size, np.int64), uniforms(curves.streams)[0]
+    parents, offset = np.empty(size, np.uint64), uniforms(curves.streams)[0]
     parent, reached = 0, weights[0]
     for m in range(size):
         while reached < total * (m + offset) / size and parent < size - 1:
@@ -93,10 +95,10 @@ def resample(curves: Curves, log_weights: Floats) -> float:
     for table in (curves.parts, curves.quantiles, curves.tilt.reshape((1, 1, size))):
         for part in range(table.shape[0]):
             for field in range(table.shape[1]):
-                row = table[part, field]
                 for m in range(size):
-                    weights[m] = row[parents[m]]
-                copy(weights, row)
+                    weights[m] = table[part, field, parents[m]]
+                for m in range(size):
+                    table[part, field, m] = weights[m]
     return log(size * squares / (total * total))
 
 
@@ -108,21 +110,26 @@ def move(curves: Curves, history: Counts, fit: Fit) -> None:
     old, scales = curves.parts[part], draw_scales(curves.streams, add_up(history.sales))
     new, quantiles = propose(curves, part, scales)
 
-    above, total = fit.above.copy(), fit.total.copy()
+    above, total = np.empty_like(fit.above), fit.total.copy()
     for m in range(len(total)):
         total[m] += new[WEIGHT, m] - old[WEIGHT, m]
+    prices, before = history.prices, fit.above
     for i in range(len(above)):
-        x = position(history.prices[i])
-        add_weight_above(x, old, -1.0, above[i])
-        add_weight_above(x, new, 1.0, above[i])
+        x = position(prices[i])
+        for m in range(len(total)):
+            lost = old[WEIGHT, m] * share_above(x, old[CENTRE, m], old[STEEPNESS, m])
+            gained = new[WEIGHT, m] * share_above(x, new[CENTRE, m], new[STEEPNESS, m])
+            above[i, m] = before[i, m] - lost + gained
 
     tilt = curves.tilt.copy()
     anchor = draw_anchor(history, drawn[1]) if drawn[2] < ANCHOR_CHANCE else -1
     if anchor >= 0:
         # A shear in log(tilt), so its Jacobian is 1.
-        before, after, was = fit.above[anchor], above[anchor], fit.total
+        was = fit.total
         for m in range(len(tilt)):
-            tilt[m] *= np.divide(untilted_odds(before[m], was[m]), untilted_odds(after[m], total[m]))
+            tilt[m] *= np.divide(
+                untilted_odds(before[anchor, m], was[m]), untilted_odds(above[anchor, m], total[m])
+            )
     else:
         steps = uniforms(curves.streams)
         for m in range(len(tilt)):
@@ -136,9 +143,11 @@ def move(curves: Curves, history: Counts, fit: Fit) -> None:
         margins[m] = gain - log(margins[m])
     for source, target in ((above, fit.above), (new, old), (quantiles, curves.quantiles[part])):
         for i in range(len(source)):
-            accept(margins, source[i], target[i])
+            for m in range(len(margins)):
+                target[i, m] = accepted(margins[m], source[i, m], target[i, m])
     for source, target in ((total, fit.total), (proposed, current), (tilt, curves.tilt)):
-        accept(margins, source, target)
+        for m in range(len(margins)):
+            target[m] = accepted(margins[m], source[m], target[m])
 
 
 def draw_scales(streams: Streams, sales: float) -> Floats:
@@ -174,9 +183,10 @@ def random_step(scale: float, uniform: float) -> float:
 
 def draw_anchor(history: Counts, uniform: float) -> int:
     """A tried price, in proportion to how tightly it pins the odds of a sale; −1 if none does."""
-    reached, total = np.empty(len(history.prices)), 0.0
+    _, sales, refusals = history
+    reached, total = np.empty(len(sales)), 0.0
     for i in range(len(reached)):
-        total += history.sales[i] * history.refusals[i] / (history.sales[i] + history.refusals[i])
+        total += np.divide(sales[i] * refusals[i], sales[i] + refusals[i])
         reached[i] = total
     for i in range(len(reached)):
         if reached[i] > uniform * total:
@@ -188,8 +198,5 @@ def untilted_odds(above: float, total: float) -> float:
     return float(np.divide(abs(above) + 1e-9, abs(total - above) + 1e-9))
 
 
-def accept(margins: Floats, new: Floats, old: Floats) -> None:
-    for m in range(len(margins)):
-        # Reading both before choosing lets the loop run without branches.
-        proposed, current = new[m], old[m]
-        old[m] = proposed if margins[m] > 0 else current
+def accepted(margin: float, proposed: float, current: float) -> float:
+    return proposed if margin > 0 else current

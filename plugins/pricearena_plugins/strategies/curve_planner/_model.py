@@ -126,9 +126,10 @@ class Model:
         )
         if not (tracker := known.tracker):
             return means, variances
-        rates = _tracked_rates(
+        distinct, drawn = _tracked_rates(
             tracker.curves, tracker.weights, tracker.totals, _cells(prices), len(normals), uniform
-        ).T
+        )
+        rates = distinct[drawn].T
         crowds, squares = stages[:, 0, None, None], stages[:, 1, None, None]
         spreads = self._noise * squares - (crowds if binomial else 0)
         return (

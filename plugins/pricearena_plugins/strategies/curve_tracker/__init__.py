@@ -9,7 +9,7 @@ from pricearena_plugins.strategies._progress import Progress
 
 from ._belief import STAGES, Belief
 from ._choice import choose
-from ._curves import GRID, cells_of
+from ._curves import cells_of, prices_and_cells
 from ._filter import CHANGING_AT_FIRST, CREEP, FIRST_JUMP, JUMPS
 
 _choose = jit(choose)
@@ -37,8 +37,7 @@ class CurveTracker(Learner):
         self.past.add(market, log, min(STAGES, market.steps))
 
     def sell(self, market: Market, rng: np.random.Generator) -> Selling:
-        prices = np.array(market.prices or GRID)
-        cells, season = cells_of(prices), Progress(market, self.past)
+        (prices, cells), season = prices_and_cells(market.prices), Progress(market, self.past)
         first_jump, jumps = (FIRST_JUMP, JUMPS) if self.jumps else (0.0, 0.0)
         hazards = first_jump, jumps, CREEP if self.creep else 0.0
         belief = Belief(market, self.past, prices[0], CHANGING_AT_FIRST if self.steady else 1.0, hazards)

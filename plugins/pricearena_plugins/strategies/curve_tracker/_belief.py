@@ -1,18 +1,26 @@
 """The filter's weights through one season, with what the earlier seasons add to them."""
 
+import functools
+
 import numpy as np
 
 from pricearena import Market, jit
 from pricearena_plugins.strategies._past import Past
 from pricearena_plugins.strategies._periods import buyer_weight
 
-from ._curves import all_curves, cells_of, scale_prior
+from ._curves import Singles, all_curves, cells_of, scale_prior
 from ._filter import Hazards, learn
 
 STAGES = 8  # Earlier seasons are remembered in so many parts, with the counts of
 REMEMBERED_PRICES = 12  # so many prices in each.
 
 _learn = jit(learn)
+
+
+@functools.lru_cache(maxsize=16)
+def _prior_weights(lowest_price: float, changing: float) -> Singles:
+    prior = np.outer(scale_prior(lowest_price), all_curves().prior)
+    return np.multiply.outer([1 - changing, changing], prior).astype(np.float32)
 
 
 class Belief:
@@ -22,8 +30,7 @@ class Belief:
         self, market: Market, past: Past, lowest_price: float, changing: float, hazards: Hazards
     ) -> None:
         self.curves, self._scales, self.changing = all_curves(), scale_prior(lowest_price), changing
-        prior = np.outer(self._scales, self.curves.prior)
-        self.weights = np.multiply.outer([1 - changing, changing], prior).astype(np.float32)
+        self.weights = _prior_weights(lowest_price, changing).copy()
         self.totals = np.empty((2, len(self.curves.prior)), np.float32)
         self._market, self._past, self._hazards = market, past, hazards
         self._buyer_weight = buyer_weight(market)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricearena import Floats
-from pricearena_plugins.strategies._arithmetic import add_up, argmax, power
+from pricearena_plugins.strategies._arithmetic import argmax, power
 from pricearena_plugins.strategies._shadow_prices import Horizon, shadow_prices
 
 from ._curves import Curves, Singles
@@ -48,32 +48,36 @@ def choose(
 ) -> tuple[int, int, int, int]:
     """The places in the grid of the price to post and of the next centre, and the most buyers and sales."""
     places, prices, own_cells = candidates(grid, cells, centre)
-    rates = sample(curves, weights, totals, own_cells, SAMPLE_SIZE, uniform)
+    rates, drawn = sample(curves, weights, totals, own_cells, SAMPLE_SIZE, uniform)
     buyers, items = horizon.buyers_left, horizon.items_left
     shadows, shares = shadow_prices(prices, rates, buyers, items, horizon.items / horizon.buyers, SPREAD)
 
     # (6): the aim is a share of the optimum, so a curve that can earn little counts for more.
-    floor = REVENUE_FLOOR * add_up(shares) / len(shares) + 1e-30
+    floor = REVENUE_FLOOR * total_over(drawn, shares) / len(drawn) + 1e-30
     for m in range(len(shares)):
         shares[m] = power(shares[m] + floor, -REVENUE_POWER)
-    total = add_up(shares)
+    total = total_over(drawn, shares)
+    for m in range(len(shares)):
+        shares[m] = np.divide(shares[m], total)
 
     # (7). A period cannot sell more than the stock.
     means, gains, most = np.zeros(len(prices)), np.zeros(len(prices)), items / horizon.period_size
-    for m in range(len(shares)):
-        shares[m] = share = shares[m] / total
+    for m in drawn:
+        share, shadow = shares[m], shadows[m]
         for i in range(len(prices)):
-            means[i] += share * rates[m, i]
-            gains[i] += share * min(most, rates[m, i]) * (prices[i] - shadows[m])
+            rate = rates[m, i]
+            means[i] += share * rate
+            gains[i] += share * min(most, rate) * (prices[i] - shadow)
     greedy = argmax(gains)
 
     variances, improvements = np.zeros(len(prices)), np.zeros(len(prices))
-    for m in range(len(shares)):
+    for m in drawn:
         share, shadow = shares[m], shadows[m]
         to_beat = min(most, rates[m, greedy]) * (prices[greedy] - shadow)
         for i in range(len(prices)):
-            variances[i] += share * (rates[m, i] - means[i]) ** 2
-            improvements[i] += share * max(0.0, min(most, rates[m, i]) * (prices[i] - shadow) - to_beat)
+            rate = rates[m, i]
+            variances[i] += share * (rate - means[i]) ** 2
+            improvements[i] += share * max(0.0, min(most, rate) * (prices[i] - shadow) - to_beat)
 
     # (8). What a period teaches is of no use to its own buyers, nor to those who come after a change.
     others = horizon.period_size - 1
@@ -87,8 +91,17 @@ def choose(
         bonus = scale * (power(1 + information, INFORMATION_POWER) - 1) * improvements[i]
         gains[i] += HIGHER_PRICE_FACTOR * bonus if i > greedy else bonus
     best = argmax(gains)
-    most_buyers, most_sales = offer_limits(means[best], variances[best], add_up(shadows) > 0, horizon)
+    scarce = total_over(drawn, shadows) > 0
+    most_buyers, most_sales = offer_limits(means[best], variances[best], scarce, horizon)
     return places[best], places[next_centre(prices, means, greedy, items / buyers)], most_buyers, most_sales
+
+
+def total_over(drawn: NDArray[np.int64], values: Floats) -> float:
+    """The sum of a value over the sample, in which a curve may have been drawn several times."""
+    total = 0.0
+    for m in drawn:
+        total += values[m]
+    return total
 
 
 def next_centre(prices: Floats, means: Floats, greedy: int, pace: float) -> int:

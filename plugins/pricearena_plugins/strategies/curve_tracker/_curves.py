@@ -53,6 +53,13 @@ def cells_of(prices: Floats) -> NDArray[np.int64]:
     return np.asarray(np.rint(np.log(np.maximum(prices, GRID[0])) / STEP) + CELLS - 1, np.int64)
 
 
+@functools.lru_cache(maxsize=16)
+def prices_and_cells(menu: tuple[float, ...] | None) -> tuple[Floats, NDArray[np.int64]]:
+    """The prices to choose from, which are those of GRID if there is no menu, and the cell of each."""
+    prices = np.array(menu or GRID)
+    return prices, cells_of(prices)
+
+
 def _depths() -> Floats:
     steps = np.arange(SCALES, dtype=float)
     return SPACING * steps + WIDENING * steps**4

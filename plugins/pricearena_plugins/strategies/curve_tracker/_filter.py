@@ -64,19 +64,18 @@ def weigh(curves: Curves, weights: Singles, totals: Singles, cell: int, sales: f
     trust = 1 / (1 + buyers * (rate * (1 - rate) / MOST_VARIANCE + 1 / MOST_BUYERS))
     sold, refused = np.float32(trust * sales), np.float32(trust * (buyers - sales))
     best = np.float32(sold * log(rate) + refused * log(1 - rate))
-    steady_totals, changing_totals = totals[STEADY], totals[CHANGING]
-    for shape in range(len(steady_totals)):
-        steady_totals[shape] = changing_totals[shape] = 0
-    for scale in range(len(curves.shifts)):
-        row = cell + curves.shifts[scale]
-        if_sold, if_refused = curves.logs[row, 0], curves.logs[row, 1]
-        steady, changing = weights[STEADY, scale], weights[CHANGING, scale]
-        for shape in range(len(steady)):
-            likelihood = single_exp(sold * if_sold[shape] + refused * if_refused[shape] - best)
-            one, other = steady[shape] * likelihood, changing[shape] * likelihood
-            steady[shape], changing[shape] = one, other
-            steady_totals[shape] += one
-            changing_totals[shape] += other
+    logs, shifts = curves.logs, curves.shifts
+    for shape in range(totals.shape[1]):
+        totals[STEADY, shape] = totals[CHANGING, shape] = 0
+    for scale in range(len(shifts)):
+        row = cell + shifts[scale]
+        for shape in range(totals.shape[1]):
+            likelihood = single_exp(sold * logs[row, 0, shape] + refused * logs[row, 1, shape] - best)
+            steady = weights[STEADY, scale, shape] * likelihood
+            changing = weights[CHANGING, scale, shape] * likelihood
+            weights[STEADY, scale, shape], weights[CHANGING, scale, shape] = steady, changing
+            totals[STEADY, shape] += steady
+            totals[CHANGING, shape] += changing
 
 
 def move(
@@ -84,17 +83,19 @@ def move(
 ) -> None:
     """The top and the bottom scale are their own neighbours."""
     side, middle = np.float32(stays * step), np.float32(stays * (1 - 2 * step))
-    before, after = weights[CHANGING, 0].copy(), np.empty(len(arriving), np.float32)
+    before, after = np.empty(len(arriving), np.float32), np.empty(len(arriving), np.float32)
+    for shape in range(len(before)):
+        before[shape] = weights[CHANGING, 0, shape]
     for scale in range(len(scales)):
-        steady, changing, prior = weights[STEADY, scale], weights[CHANGING, scale], scales[scale]
-        following = weights[CHANGING, min(scale + 1, len(scales) - 1)]
+        prior, following = scales[scale], min(scale + 1, len(scales) - 1)
         for shape in range(len(after)):
-            after[shape] = following[shape]
-            steady[shape] = kept * steady[shape] + LEAST_WEIGHT
+            after[shape] = weights[CHANGING, following, shape]
+            weights[STEADY, scale, shape] = kept * weights[STEADY, scale, shape] + LEAST_WEIGHT
         for shape in range(len(after)):
-            own = changing[shape]
+            own = weights[CHANGING, scale, shape]
             crept = middle * own + side * (before[shape] + after[shape])
-            changing[shape], before[shape] = crept + prior * arriving[shape] + LEAST_WEIGHT, own
+            weights[CHANGING, scale, shape] = crept + prior * arriving[shape] + LEAST_WEIGHT
+            before[shape] = own
 
 
 def single_exp(x: np.float32) -> np.float32:
@@ -109,19 +110,25 @@ def single_exp(x: np.float32) -> np.float32:
 
 def sample(
     curves: Curves, weights: Singles, totals: Singles, cells: NDArray[np.int64], size: int, uniform: float
-) -> Floats:
-    """[curve, price]: the rates of a systematic sample of the posterior."""
-    rates, drawn, reached = np.empty((size, len(cells))), 0, 0.0
+) -> tuple[Floats, NDArray[np.int64]]:
+    """A systematic sample of the posterior: its distinct curves as [curve, price], and each draw's row."""
+    table, shifts = curves.rates, curves.shifts
+    rates, rows = np.empty((size, len(cells))), np.empty(size, np.int64)
+    drawn, distinct, reached = 0, 0, 0.0
     stride = (add_up(totals[STEADY]) + add_up(totals[CHANGING])) / size
     for mode in range(2):
         for shape in range(totals.shape[1]):
-            scale, within = 0, reached + weights[mode, 0, shape]
+            scale, latest, within = 0, -1, reached + weights[mode, 0, shape]
             reached += totals[mode, shape]
             while drawn < size and (drawn + uniform) * stride < reached:
-                while within < (drawn + uniform) * stride and scale < len(curves.shifts) - 1:
+                while within < (drawn + uniform) * stride and scale < len(shifts) - 1:
                     scale += 1
                     within += weights[mode, scale, shape]
-                for i in range(len(cells)):
-                    rates[drawn, i] = curves.rates[shape, cells[i] + curves.shifts[scale]]
+                if scale != latest:
+                    shift = shifts[scale]
+                    for i in range(len(cells)):
+                        rates[distinct, i] = table[shape, np.uint64(cells[i] + shift)]
+                    distinct, latest = distinct + 1, scale
+                rows[drawn] = distinct - 1
                 drawn += 1
-    return rates[:drawn]
+    return rates[:distinct], rows[:drawn]

@@ -11,6 +11,7 @@ from pricearena_plugins.strategies._reviews import list_price, review_length
 
 # The elasticities that are compared, in standard deviations of their logarithm's prior.
 _DEVIATIONS = np.linspace(-3, 3, 19)
+_PENALTIES = _DEVIATIONS**2 / 2
 _LOWEST_RATIO = 1e-3
 
 
@@ -59,11 +60,12 @@ class ElasticityFit:
         if at_least:
             self.refit()
         position = self.position(np.asarray(price))
-        expected = buyers * float(self.factors[part] * self.rates(position))
-        sales = max(sales, expected) if at_least else sales
-        # Traffic that is noisy and unseen multiplies a count's variance by 1 + σ²·mean.
-        noise = self._market.noise if self._market.observe == "sales" else 0.0
-        weight = 1 / (1 + noise**2 * (min(expected, 2 * sales + 1) + sales) / 2)
+        noise, weight = self._market.noise if self._market.observe == "sales" else 0.0, 1.0
+        if at_least or noise:
+            expected = buyers * float(self.factors[part] * self.rates(position))
+            sales = max(sales, expected) if at_least else sales
+            # Traffic that is noisy and unseen multiplies a count's variance by 1 + σ²·mean.
+            weight = 1 / (1 + noise**2 * (min(expected, 2 * sales + 1) + sales) / 2)
         self._sales[part] += weight * sales
         self._slope += weight * sales * float(position)
         self._exposure[part] += weight * buyers * np.exp(np.minimum(-self._elasticities * position, 50))
@@ -77,7 +79,7 @@ class ElasticityFit:
         """Set `elasticity` to its posterior mean, and `level` to match. Return the posterior on the grid."""
         sales, exposure = self._prior[0] + self._sales.sum(), self._prior[1] + self.factors @ self._exposure
         log_exposure = np.log(exposure)
-        log_posterior = -self._elasticities * self._slope - sales * log_exposure - _DEVIATIONS**2 / 2
+        log_posterior = -self._elasticities * self._slope - sales * log_exposure - _PENALTIES
         posterior = np.exp(log_posterior - log_posterior.max())
         posterior /= posterior.sum()
         self.elasticity = float(posterior @ self._elasticities)
