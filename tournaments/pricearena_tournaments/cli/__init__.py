@@ -20,6 +20,8 @@ from pricearena_tournaments.cli import (
     tune,
 )
 
+_COMMANDS_THAT_RESUME = ("run", "scaling", "tune")
+
 
 class _Tournament(click.Group):
     def main(self, *arguments: Any, **options: Any) -> Any:
@@ -32,7 +34,10 @@ class _Tournament(click.Group):
         try:
             return super().invoke(ctx)
         except KeyboardInterrupt:
-            click.echo("\nInterrupted. Finished work is stored, and the same command resumes.", err=True)
+            message = "\nInterrupted."
+            if ctx.invoked_subcommand in _COMMANDS_THAT_RESUME:
+                message += " Finished work is stored, and the same command resumes."
+            click.echo(message, err=True)
             ctx.exit(130)
         except ValueError as error:
             from pricearena import InputError
