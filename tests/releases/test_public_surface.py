@@ -52,7 +52,7 @@ FLAGS = {
     "verify": "--data --fresh --seed --jobs --timeout --scheduler --instances",
     "advise": "--market --strategy --before --by --price --units --buyers --period --stock "
     "--list-price --where --sheet --decimal --delimiter --encoding --max-price --seed "
-    "--jobs --timeout --plot --out --format",
+    "--jobs --timeout --plot --out --format --header --missing --dayfirst --no-dayfirst",
     "list": "--format",
     "demand": "-m -b --timeout --plot --format",
     "new": "--kind --remember",
@@ -150,7 +150,7 @@ def test_arguments(function):
 @pytest.mark.parametrize("command", FLAGS)
 def test_flags(command):
     assert set(FLAGS[command].split()) <= {
-        flag for option in main.commands[command].params for flag in option.opts
+        flag for option in main.commands[command].params for flag in option.opts + option.secondary_opts
     }
 
 

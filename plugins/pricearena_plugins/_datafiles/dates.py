@@ -95,7 +95,7 @@ def _day_is_first(table: Table, column: Column, texts: list[str]) -> bool:
     found = [match for text in texts if (match := _YEAR_LAST.fullmatch(text))]
     day_first = next((match[0] for match in found if int(match[1]) > 12), None)
     month_first = next((match[0] for match in found if int(match[3]) > 12), None)
-    given = table.file.dayfirst
+    given, option = table.file.dayfirst, table.remarks.option
     if day_first and month_first:
         raise InputError(
             f"{table.label}: in {column}, {quote(day_first)} has the day first and {quote(month_first)} has "
@@ -103,8 +103,8 @@ def _day_is_first(table: Table, column: Column, texts: list[str]) -> bool:
         )
     if given is not None and (against := month_first if given else day_first):
         raise InputError(
-            f"{table.label}: {quote(against)} in {column} is not a valid date with dayfirst={given}; "
-            f"correct the date, or pass dayfirst={not given}"
+            f"{table.label}: {quote(against)} in {column} is not a valid date with "
+            f"{option('dayfirst', given)}; correct the date, or pass {option('dayfirst', not given)}"
         )
     if given is not None or day_first or month_first:
         return bool(given or day_first)
@@ -112,6 +112,6 @@ def _day_is_first(table: Table, column: Column, texts: list[str]) -> bool:
         if match[2] != "." and int(match[1]) != int(match[3]):
             raise DateOrderError(
                 f"{table.label}: does {quote(match[0])} in {column} have the day or the month first? "
-                "Pass dayfirst=True or dayfirst=False"
+                f"Pass {option('dayfirst', True)} or {option('dayfirst', False)}"
             )
     return True

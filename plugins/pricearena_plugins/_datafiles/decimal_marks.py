@@ -67,8 +67,8 @@ def _settle(
     if mark is None:
         raise InputError(
             f"{table.label}, row {index + 1}: {quote(example)} in {column} is ambiguous; "
-            f"pass decimal={other!r} if the {_NAMES[sign]} separates thousands, "
-            f"or decimal={sign!r} if it marks decimals"
+            f"pass {table.remarks.option('decimal', other)} if the {_NAMES[sign]} separates thousands, "
+            f"or {table.remarks.option('decimal', sign)} if it marks decimals"
         )
     role = "marks decimals" if mark == sign else "separates thousands"
     remark = f"the {_NAMES[sign]} in {quote(example)} (row {index + 1}) {role}"
@@ -76,6 +76,6 @@ def _settle(
         table.remarks.notes.append(remark)
     else:
         table.remarks.warnings.append(
-            f"assumed that {remark}; if not, pass decimal={'.,'.replace(mark, '')!r}"
+            f"assumed that {remark}; if not, pass {table.remarks.option('decimal', '.,'.replace(mark, ''))}"
         )
     return mark

@@ -157,12 +157,13 @@ def _is_one_column(head: str, name: str, decimal: str | None, named: bool, remar
     if short and not pairs and not named:
         remarks.warnings.append(
             f"{quote(numbers[0])} was read as one number with a decimal comma; "
-            "if the file has two columns, pass delimiter=','"
+            f"if the file has two columns, pass {remarks.option('delimiter', ',')}"
         )
         return True
     raise InputError(
-        f"{name} has no header, and {quote(numbers[0])} may be one number or several; pass decimal=',' if "
-        "the comma marks decimals, decimal='.' if it marks thousands, or delimiter=',' if it splits columns"
+        f"{name} has no header, and {quote(numbers[0])} may be one number or several; pass "
+        f"{remarks.option('decimal', ',')} if the comma marks decimals, {remarks.option('decimal', '.')} if "
+        f"it marks thousands, or {remarks.option('delimiter', ',')} if it splits columns"
     )
 
 

@@ -67,7 +67,11 @@ def load(path: Path) -> bytes:
 def decode(content: bytes, name: str, encoding: str | None, headers: Sequence[str], remarks: Remarks) -> str:
     """The file's text. `headers` are the column names asked for, which tell the code pages apart."""
     encoding = encoding or _wide_encoding(content)
-    text = _decode_as(content, name, encoding) if encoding else _decode_narrow(content, headers, remarks)
+    text = (
+        _decode_as(content, name, encoding, remarks)
+        if encoding
+        else _decode_narrow(content, headers, remarks)
+    )
     head = text[:_HEAD]
     controls = _CONTROL.findall(head)
     padding = controls.count("\0")
@@ -92,14 +96,15 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _decode_as(content: bytes, name: str, encoding: str) -> str:
+def _decode_as(content: bytes, name: str, encoding: str, remarks: Remarks) -> str:
     try:
         return content.decode(encoding)
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}; try 'utf-8', 'utf-16' or 'cp1252'") from None
     except UnicodeError:
         raise InputError(
-            f"{name} is not valid {encoding}; save it again as UTF-8, or name its encoding with encoding=..."
+            f"{name} is not valid {encoding}; save it again as UTF-8, or name its encoding with "
+            f"{remarks.option('encoding')}"
         ) from None
 
 
@@ -122,7 +127,7 @@ def _decode_narrow(content: bytes, headers: Sequence[str], remarks: Remarks) -> 
     page = next(filter(spells_headers, _CODE_PAGES), _CODE_PAGES[0])
     remarks.notes.append(
         f"the file is not UTF-8, so it was read as Windows code page {page}; if that is wrong, name its "
-        "encoding with encoding=..."
+        f"encoding with {remarks.option('encoding')}"
     )
     remarks.guessed_code_page = True
     return content.decode(page, "replace")

@@ -33,25 +33,32 @@ class Condition(NamedTuple):
 
 
 def conditions(table: Table) -> list[Condition]:
-    found = []
+    found, remarks = [], table.remarks
     for text in listed("where", table.file.where):
         if not (parts := _CONDITION.fullmatch(str(text))):
             raise InputError(
-                f"where needs a column, one of = != < <= > >= and a value, as in 'item = watch', not {text!r}"
+                f"{remarks.name('where')} needs a column, one of = != < <= > >= and a value, as in "
+                f"'item = watch', not {text!r}"
             )
         name, sign, value = (re.sub(r"""^(["'`])(.*)\1$""", r"\2", part) for part in parts.groups())
         if sign in _ORDERS and np.isnan(to_number(value)) and not _DATE.fullmatch(fold(value)):
-            raise InputError(
-                f"where={text!r}: {sign} must be followed by one number, or by a date such as 2025-01-31; "
-                "if you meant several conditions, give them as a list"
+            several = (
+                "--where takes only one condition"
+                if remarks.flags
+                else "if you meant several conditions, give them as a list"
             )
-        found.append(Condition(text, table.column("where", name, f'"{{}} {sign} ..."'), sign, value))
+            raise InputError(
+                f"{remarks.option('where', text)}: {sign} must be followed by one number, or by a date such "
+                f"as 2025-01-31; {several}"
+            )
+        found.append(Condition(text, table.column("where", name, f"{{}} {sign} ..."), sign, value))
     return found
 
 
 def meets(table: Table, condition: Condition, numerals: Numerals, data: Mask, labelled: list[int]) -> Mask:
     """Which rows meet the condition. Those `labelled` as totals need not be comparable."""
     text, column, sign, value = condition
+    asked = table.remarks.option("where", text)
     keys, bound = np.full(len(data), np.nan), to_number(value)
     if dated := _DATE.fullmatch(fold(value)):
         keys[data], bound = _moments(table, condition, [cell for _, cell in numerals.cells(data)])
@@ -61,14 +68,12 @@ def meets(table: Table, condition: Condition, numerals: Numerals, data: Mask, la
     if sign not in _ORDERS:
         equal = among(numerals, keys, [bound if dated else value]) if value else blank
         if sign == "!=" and not (equal & data).any():
-            table.remarks.warnings.append(
-                f"where={text!r} did not exclude any row; check the spelling of its value"
-            )
+            table.remarks.warnings.append(f"{asked} did not exclude any row; check the spelling of its value")
         return ~equal if sign == "!=" else equal
     blank |= among(numerals, keys, table.missing)
     if odd := np.setdiff1d(np.flatnonzero(data & ~blank & np.isnan(keys)), labelled).tolist():
         table.remarks.warnings.append(
-            f"left out {name_rows([index + 1 for index in odd])}, since where={text!r} cannot be tested on "
+            f"left out {name_rows([index + 1 for index in odd])}, since {asked} cannot be tested on "
             f"a cell such as {quote(numerals.cell(odd[0]))}{'; write dates as 2025-01-31' if dated else ''}"
         )
     kept: Mask = _ORDERS[sign](keys, bound) & ~blank

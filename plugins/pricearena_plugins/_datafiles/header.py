@@ -41,9 +41,11 @@ def find_header(sample: Sample, label: str, wanted: Sequence[object], remarks: R
         ):
             return first
         if names and not candidates:
-            remarks.warnings.append(f"row {first} was read as data; if it is the header, pass header={first}")
+            remarks.warnings.append(
+                f"row {first} was read as data; if it is the header, pass {remarks.option('header', first)}"
+            )
     if not candidates:
-        _refuse_years(sample, numeric, label)
+        _refuse_years(sample, numeric, label, remarks)
         return 0
 
     below = [row for number, row in sample.items() if number > candidates[-1]]
@@ -67,12 +69,12 @@ def find_header(sample: Sample, label: str, wanted: Sequence[object], remarks: R
     if spoilt:
         raise InputError(
             f"{label}, row {header}: {quote(spoilt[0])} is not a number, and does not look like a header; "
-            f"correct it, or pass header={header} if it is the header"
+            f"correct it, or pass {remarks.option('header', header)} if it is the header"
         )
     if header - 1 in tied and not best[2] and not continues(sample, header):
         remarks.warnings.append(
             f"row {header} was taken as the header; if it is data and row {header - 1} is the header, "
-            f"pass header={header - 1}"
+            f"pass {remarks.option('header', header - 1)}"
         )
     return header
 
@@ -168,7 +170,7 @@ def _is_mostly_names(cells: Row) -> bool:
     return len(set(names)) == len(names) > 1 and (familiar or 2 * len(names) > len(cells))
 
 
-def _refuse_years(sample: Sample, numeric: Sequence[int], label: str) -> None:
+def _refuse_years(sample: Sample, numeric: Sequence[int], label: str, remarks: Remarks) -> None:
     """Refuse a first row with a year above quite different numbers, since it may be a header."""
     (number, first), *rest = sample.items()
     for index in numeric:
@@ -177,5 +179,6 @@ def _refuse_years(sample: Sample, numeric: Sequence[int], label: str) -> None:
         if index < len(first) and _is_year(first[index]) and len(below) > 2 and not alike:
             raise InputError(
                 f"{label}, row {number}: {quote(first[index])} may be a header or a value; "
-                f"pass header={number} if it is a header, or header=0 if there is none"
+                f"pass {remarks.option('header', number)} if it is a header, or "
+                f"{remarks.option('header', 0)} if there is none"
             )

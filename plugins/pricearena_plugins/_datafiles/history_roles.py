@@ -49,8 +49,9 @@ def units_candidates(table: Table, roles: dict[str, Column], *, of_one_sale: boo
     return units or sales or counted or (unnamed if alone else [])
 
 
-def units_column(table: Table, roles: dict[str, Column], cure: str = "units=...") -> Column:
+def units_column(table: Table, roles: dict[str, Column], cure: str = "") -> Column:
     found = units_candidates(table, roles)
     if len(found) != 1:
+        cure = cure or table.remarks.option("units")
         ask(table, "the units sold", found or [c for c in free_columns(table, roles) if c.numeric], cure)
     return found[0]

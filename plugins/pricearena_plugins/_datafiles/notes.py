@@ -11,13 +11,29 @@ from pricearena_plugins._datafiles.grid import STORED
 class Remarks:
     """Notes say what was read, and warnings what deserves doubt. Both name a file without its folder.
 
-    `causes` are the warnings that could explain why a curve cannot be fitted.
+    `causes` are the warnings that could explain why a curve cannot be fitted. With `flags`, the user gives
+    the reader's parameters as flags of `tournament advise` and not in a spec, so messages must name those.
     """
 
     notes: list[str] = attrs.Factory(list)
     warnings: list[str] = attrs.Factory(list)
     causes: list[str] = attrs.Factory(list)
     guessed_code_page: bool = False
+    flags: bool = False
+
+    def name(self, parameter: str) -> str:
+        return f"--{parameter.replace('_', '-')}" if self.flags else parameter
+
+    def option(self, parameter: str, value: object = ...) -> str:
+        """What the user types to set the parameter, such as ``header=2`` or ``--header 2``."""
+        if not self.flags:
+            return f"{parameter}={'...' if value is ... else repr(value)}"
+        if value is ... or value is True:
+            return self.name(parameter)
+        if value is False:
+            return self.name(f"no_{parameter}")
+        values = value if isinstance(value, list) else [value]
+        return " ".join(f"{self.name(parameter)} {_shell_word(each)}" for each in values)
 
     def suspect(self, causes: Sequence[str]) -> None:
         self.warnings += causes
@@ -26,6 +42,13 @@ class Remarks:
     def skipped(self, rows: Sequence[int], why: str) -> None:
         if rows:
             self.notes.append(f"skipped {name_rows(rows)}: {why}")
+
+
+def _shell_word(value: object) -> str:
+    """Text is always quoted, since a bare comma or point would read as the message's own punctuation."""
+    if isinstance(value, str) and value.isprintable():
+        return "'" + value.replace("'", "'\\''") + "'"
+    return repr(value)
 
 
 def count(number: float, noun: str) -> str:

@@ -7,6 +7,7 @@ import attrs
 
 from pricearena import InputError
 from pricearena_plugins._datafiles.max_price import check_max_price
+from pricearena_plugins._datafiles.notes import Remarks
 
 Cells = str | float | list[str | float] | None
 
@@ -33,17 +34,21 @@ class DataFile:
     dayfirst: bool | None = attrs.field(default=None, kw_only=True, repr=False)
     resample: int | None = attrs.field(default=None, kw_only=True, repr=False)
 
-    def _check(self, max_price: object) -> None:
+    def _check(self, max_price: object, flags: bool = False) -> None:
         check_max_price(max_price)
+        name = Remarks(flags=flags).name
         if isinstance(self.sheet, bool) or not isinstance(self.sheet, str | int | None):
             raise InputError(f"sheet must be a sheet's name or its number from 1, not {self.sheet!r}")
         if self.header is not None and (not isinstance(self.header, int) or self.header < 0):
-            raise InputError(f"header must be the header's row number, or 0 for none, not {self.header!r}")
+            raise InputError(
+                f"{name('header')} must be the header's row number, or 0 for none, not {self.header!r}"
+            )
         mark = self.delimiter
         if mark is not None and (not isinstance(mark, str) or len(mark) != 1 or mark in '"\r\n\0'):
-            raise InputError(f"delimiter must be one character, such as ',', ';' or '\\t', not {mark!r}")
+            usual = "',' or ';'" if flags else "',', ';' or '\\t'"  # A shell does not turn \t into a tab.
+            raise InputError(f"{name('delimiter')} must be one character, such as {usual}, not {mark!r}")
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
+            raise InputError(f"{name('decimal')} must be '.' or ',', not {self.decimal!r}")
         if not isinstance(self.encoding, str | None):
             raise InputError(f"encoding must be a name such as 'cp1251', not {self.encoding!r}")
         if not isinstance(self.dayfirst, bool | None):

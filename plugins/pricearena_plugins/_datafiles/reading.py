@@ -137,7 +137,8 @@ def read(
             held = examples(cell for _, cell in numerals[column].cells(before))
             if condition is not where[0]:
                 held += " in the rows that match the earlier conditions"
-            raise InputError(f"{table.label}: no row matches where={condition.text!r}; {column} holds {held}")
+            asked = table.remarks.option("where", condition.text)
+            raise InputError(f"{table.label}: no row matches {asked}; {column} holds {held}")
 
     values, declared = {}, {}
     for column in columns:
@@ -154,7 +155,8 @@ def read(
         values[column] = np.where(data & ~declared[column], floats, np.nan)
     with np.errstate(all="ignore"):
         data &= ~find_totals(table, scanned, list(values.values()), [values[column] for column in sums])
-    table.remarks.skipped((np.flatnonzero(data & ~kept) + 1).tolist(), "excluded by the condition in where")
+    excluded = (np.flatnonzero(data & ~kept) + 1).tolist()
+    table.remarks.skipped(excluded, f"excluded by the condition in {table.remarks.name('where')}")
     data &= kept
     for column in columns:
         if not (yes and column in answers):
@@ -213,9 +215,9 @@ def warn_of_mixture(reading: Reading, column: Column, what: str) -> bool:
     cells = Counter(reading.texts(column))
     kinds = list({fold(cell): cell for cell, _ in cells.most_common()[::-1] if not is_missing(cell)}.values())
     if len(kinds) > 1:
+        cure = _keep_rows(reading.table, "one", keeping(reading.table, column, kinds[-1]))
         reading.table.remarks.warnings.append(
-            f"the rows seem to mix {what}, since {column} holds {examples(kinds[::-1])}; "
-            f"keep one with {keeping(reading.table, column, kinds[-1])}"
+            f"the rows seem to mix {what}, since {column} holds {examples(kinds[::-1])}; {cure}"
         )
     return len(kinds) > 1
 
@@ -224,7 +226,14 @@ def keeping(table: Table, column: Column, label: str) -> str:
     """The parameter `where` that keeps only the rows with this label."""
     name = column.name if column.name and not re.search("[<>=]", column.name) else column.index + 1
     where = [*listed("where", table.file.where), f"{name} = {label}"]
-    return f"where={where if where[1:] else where[0]!r}"
+    return table.remarks.option("where", where if where[1:] else where[0])
+
+
+def _keep_rows(table: Table, which: str, option: str) -> str:
+    """Advice to filter the rows. The flag --where takes one condition, so it cannot add a second."""
+    if table.remarks.flags and table.file.where:
+        return f"keep {which} by deleting the other rows from the file"
+    return f"keep {which} with {option}"
 
 
 def is_range(cell: str) -> bool:
@@ -239,21 +248,25 @@ def _names_currency(column: Column) -> bool:
 def _check(
     table: Table, column: Column, numerals: Numerals, values: Floats, data: Mask, answers: bool
 ) -> None:
+    option = table.remarks.option
+
     def refuse(wrong: Mask, why: str) -> None:
         _refuse(table, column, numerals, np.flatnonzero(data & wrong), why)
 
     def skipping(words: Iterable[str | float]) -> str:
         first = list(islice(dict.fromkeys(words), 12))
-        return f"correct it, or pass missing={[*table.missing, *first]!r} if it marks a missing value"
+        return (
+            f"correct it, or pass {option('missing', [*table.missing, *first])} if it marks a missing value"
+        )
 
     text = data & numerals.where(lambda form: form.kind == "text" or (form.kind == "answer" and not answers))
     if text.any():
         cell = numerals.cell(first := int(text.argmax()))
         why = "is neither a number nor yes or no; " if answers else "is not a number; "
         if table.remarks.guessed_code_page and not cell.isascii():
-            why += "if it is garbled, name the file's code page with encoding=...; otherwise "
+            why += f"if it is garbled, name the file's code page with {option('encoding')}; otherwise "
         if first == table.start - 1 and not is_range(cell):
-            why += f"if this row is a header, pass header={first + 1}; otherwise "
+            why += f"if this row is a header, pass {option('header', first + 1)}; otherwise "
         if answers:
             why += f"name the words that mean a sale with yes=[...], from {examples(column.cells)}; or "
         why += skipping(cell.removeprefix(STORED).strip() for _, cell in numerals.cells(text))
@@ -266,7 +279,8 @@ def _check(
     numbers = numerals.where(lambda form: form.kind == "number")
     refuse(
         numbers & np.isnan(values),
-        f"is not a number with decimal={table.file.decimal!r}; correct the cell or the parameter decimal",
+        f"is not a number with {option('decimal', table.file.decimal)}; correct the cell or the "
+        + ("flag" if table.remarks.flags else "parameter decimal"),
     )
     negative = (int(value) if value.is_integer() else value for value in values[data & (values < 0)].tolist())
     refuse(values < 0, f"is negative; {skipping(negative)}")
@@ -277,8 +291,8 @@ def _check(
         if usual:
             refuse(
                 written,
-                f"has a different unit from {usual}; convert the whole column to one unit, or keep the rows "
-                "of one unit with where=...",
+                f"has a different unit from {usual}; convert the whole column to one unit, or "
+                + _keep_rows(table, "the rows of one unit", option("where")),
             )
         elif written.any():
             usual = f"{quote(numerals.cell(int(written.argmax())))} in row {written.argmax() + 1}"

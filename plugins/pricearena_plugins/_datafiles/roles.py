@@ -22,8 +22,8 @@ def distinct(table: Table, roles: Sequence[tuple[str, Column]]) -> None:
     for role, column in roles:
         if column in seen:
             raise InputError(
-                f"{table.label}: {seen[column]} and {role} are both {column}; choose a different column for "
-                "each"
+                f"{table.label}: {table.remarks.name(seen[column])} and {table.remarks.name(role)} are both "
+                f"{column}; choose a different column for each"
             )
         seen[column] = role
 
@@ -92,8 +92,8 @@ def _is_score(column: Column) -> bool:
 
 def chosen_columns(table: Table, choices: Mapping[str, Any]) -> dict[str, Column]:
     # For these parameters a bare number would be a quantity, and not a column.
-    spelling = dict.fromkeys(["visitors", "stock", "capacity"], "'{}'")
-    roles = {r: table.column(r, c, spelling.get(r, "{}")) for r, c in choices.items() if c is not None}
+    spelling = dict.fromkeys(["visitors", "stock", "capacity"], "{}")
+    roles = {r: table.column(r, c, spelling.get(r, "")) for r, c in choices.items() if c is not None}
     distinct(table, list(roles.items()))
     return roles
 
@@ -131,9 +131,10 @@ def free_columns(table: Table, roles: dict[str, Column]) -> list[Column]:
 def ask(table: Table, what: str, candidates: list[Column], cure: str) -> NoReturn:
     if not candidates:
         shown = [column for column in table.columns if column.name or column.cells]
+        other_reader = ". A file with only what buyers would pay is read by valuations(...)"
         raise InputError(
             f"{table.label} has no column that could hold {what}, among {listing(shown)}; "
-            f"name it with {cure}. A file with only what buyers would pay is read by valuations(...)"
+            f"name it with {cure}{'' if table.remarks.flags else other_reader}"
         )
     raise InputError(
         f"{table.label}: which column holds {what}? Choose from {listing(candidates)}, with {cure}"
@@ -159,10 +160,10 @@ def price_column(table: Table, roles: dict[str, Column], survey: bool = False) -
         if rates and ("sold" in roles or any(column.suggests("sold") for column in free)):
             table.remarks.warnings.append(
                 f"{found[0]} was taken as the price; if {rates[0]} is the price, pass "
-                f"price={rates[0].argument}"
+                f"{table.remarks.option('price', rates[0].name or rates[0].index + 1)}"
             )
     if len(found) != 1:
-        cure = "price=..."
+        cure = table.remarks.option("price")
         if (
             len(ladder := [c for c in table.columns if c.yes_or_no or re.search(r"\d", c.name)]) > 1
             and survey

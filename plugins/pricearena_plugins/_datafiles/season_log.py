@@ -40,12 +40,13 @@ def read_seasons(
     There is one season, or with `by` one for each item. A season has `item`, `stock` (at its start),
     `list_price` and `rows`. A row has `period` (its label), `price`, `units`, `buyers` and `line`, and the
     rows are in the order of time. What the file lacks is None. `options` are those of every reader.
+    Messages name each parameter as the flag of `tournament advise` that sets it.
     """
     file = DataFile(**options)
-    file._check(None)
+    file._check(None, flags=True)
     choices = {"price": price, "units": units, "buyers": buyers, "stock": stock, "list_price": list_price}
     try:
-        table = open_table(path, file, [*choices.items(), ("period", period), ("by", by)])
+        table = open_table(path, file, [*choices.items(), ("period", period), ("by", by)], flags=True)
     except NoRowsError as error:
         if by is not None:
             raise InputError(f"{error.label} lists no items; give each a row with its stock") from None

@@ -60,8 +60,12 @@ class Table:
     def label(self) -> str:
         return self.grid.label
 
-    def column(self, parameter: str, choice: str | int, spelling: str = "{}") -> Column:
-        """The column asked for: by number, by a header, or by a part that only one header has."""
+    def column(self, parameter: str, choice: str | int, spelling: str = "") -> Column:
+        """The column asked for: by number, by a header, or by a part that only one header has.
+
+        If the parameter takes no bare column number, `spelling` is a text for it, with {} for the number.
+        """
+        option = self.remarks.option
         if isinstance(choice, int) and 1 <= choice <= len(self.columns):
             return self.columns[choice - 1]
         asked = fold(str(choice))
@@ -78,14 +82,16 @@ class Table:
         if len(found) == 1:
             return found[0]
         if found:
-            places = " or ".join(f"{parameter}={spelling.format(column.index + 1)}" for column in found[:30])
+            numbers = [column.index + 1 for column in found[:30]]
+            places = " or ".join(option(parameter, spelling.format(n) if spelling else n) for n in numbers)
             named = f"named {choice!r}" if any(whole) else f"with {choice!r} in the header ({listing(found)})"
             raise InputError(f"{self.label} has {len(found)} columns {named}; pass {places}")
         hint = "" if self.header else " (the file has no header, so its columns are named by number)"
         if self.remarks.guessed_code_page:
-            hint += "; if these names are garbled, name the file's code page with encoding=..."
+            hint += f"; if these names are garbled, name the file's code page with {option('encoding')}"
         raise InputError(
-            f"{self.label} has no column {choice!r}; for {parameter}=..., choose from {listing(shown)}{hint}"
+            f"{self.label} has no column {choice!r}; for {option(parameter)}, choose from "
+            f"{listing(shown)}{hint}"
         )
 
     def check_widths(self, rows: Sample) -> None:
@@ -99,7 +105,7 @@ class Table:
                 raise InputError(
                     f"{self.label}, row {number}: the row has {len(row)} cells, but the table has "
                     f"{self.width} columns; put quotation marks around a cell that holds {delimiter!r}, or "
-                    "name the file's delimiter with delimiter=..."
+                    f"name the file's delimiter with {self.remarks.option('delimiter')}"
                 )
 
 
@@ -107,8 +113,13 @@ def _splits_a_number(row: Row) -> bool:
     return any(before and is_number(f"{before},{after}") for before, after in pairwise(row))
 
 
-def open_table(path: object, file: DataFile, choices: Iterable[tuple[str, object]]) -> Table:
-    """`choices` has the parameter and the user's choice, or None, for each column that is to be read."""
+def open_table(
+    path: object, file: DataFile, choices: Iterable[tuple[str, object]], flags: bool = False
+) -> Table:
+    """`choices` has the parameter and the user's choice, or None, for each column that is to be read.
+
+    With `flags`, messages name the flags of `tournament advise` in place of a spec's parameters.
+    """
     if not isinstance(path, str | os.PathLike) or not str(path) or "\0" in str(path):
         raise InputError(f"path must name a file, as in path='bids.csv', not {path!r}")
     wanted = []
@@ -118,7 +129,7 @@ def open_table(path: object, file: DataFile, choices: Iterable[tuple[str, object
                 f"{parameter} must be a column's header or its number from 1, not {choice!r:.80}"
             )
         wanted.append(choice)
-    missing, remarks = listed("missing", file.missing), Remarks()
+    missing, remarks = listed("missing", file.missing), Remarks(flags=flags)
     absent = {fold(str(word)) for word in missing}
     grid = _open_grid(Path(path), file, wanted, remarks)
     sample = take_sample(grid)
@@ -129,8 +140,9 @@ def open_table(path: object, file: DataFile, choices: Iterable[tuple[str, object
     header = find_header(sample, grid.label, wanted, remarks) if file.header is None else int(file.header)
     if header and header not in sample:
         raise InputError(
-            f"{grid.label}: header={header}, but row {header} is empty or too far down the file to be the "
-            "header; give the header's row number, or header=0 if there is none"
+            f"{grid.label}: {remarks.option('header', header)}, but row {header} is empty or too far down "
+            f"the file to be the header; give the header's row number, or {remarks.option('header', 0)} if "
+            "there is none"
         )
     names = sample.get(header, [])
     first = last = header
@@ -167,7 +179,10 @@ def _open_grid(path: Path, file: DataFile, wanted: Sequence[object], remarks: Re
             raise InputError(f"{path.name} is a workbook, which has no delimiter or encoding; leave them out")
         return workbook.open_workbook(content, path.name, file.sheet, headers, remarks)
     if file.sheet is not None and content:
-        raise InputError(f"{path.name} is a text file, which has no sheets; leave out sheet={file.sheet!r}")
+        raise InputError(
+            f"{path.name} is a text file, which has no sheets; leave out "
+            f"{remarks.option('sheet', file.sheet)}"
+        )
     text = files.decode(content, path.name, file.encoding, headers, remarks)
     del content
     return open_text(text, path.name, file, wanted, remarks)
@@ -192,8 +207,8 @@ def _body(sample: Sample, top: int, header: int, guessed: bool, remarks: Remarks
         if guessed and (numbered := [n for n in titles if any(map(is_number, sample[n]))]):
             remarks.warnings.append(
                 f"numbers in {name_rows(numbered)} were left out, because they are above the header in row "
-                f"{header}; if that row is not the header, pass header=... with the right row, or header=0 "
-                "if there is none"
+                f"{header}; if that row is not the header, pass {remarks.option('header')} with the right "
+                f"row, or {remarks.option('header', 0)} if there is none"
             )
     units = [cell for cell in body.get(header + 1, []) if not is_missing(cell)]
     if header and units and all(map(is_unit, units)):

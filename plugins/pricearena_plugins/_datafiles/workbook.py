@@ -30,6 +30,8 @@ def open_workbook(
     if sheet is not None:
         found = [grid for number, grid in enumerate(grids.values(), 1) if number == sheet]
         found += [grid for title, grid in grids.items() if fold(title) == fold(str(sheet))]
+        # A flag gives a number as text. A sheet with that title comes first.
+        found += [grid for number, grid in enumerate(grids.values(), 1) if str(number) == sheet]
         if not found:
             raise InputError(f"{name} has no sheet {sheet!r}; choose from {titles}, or a number from 1")
         return found[0]
@@ -50,10 +52,12 @@ def open_workbook(
         raise InputError(f"{name} has no numbers in any sheet ({titles})")
     if len(best) > 1:
         several = ", ".join(map(repr, best))
-        raise InputError(f"{name} has several sheets with numbers: {several}; choose one with sheet=...")
+        raise InputError(
+            f"{name} has several sheets with numbers: {several}; choose one with {remarks.option('sheet')}"
+        )
     remarks.notes.append(
         f"sheet {best[0]!r} was read, because it is the only one of {titles} that seems to hold the data; "
-        "to read another, pass sheet=..."
+        f"to read another, pass {remarks.option('sheet')}"
     )
     return grids[best[0]]
 

@@ -1,6 +1,9 @@
 import csv
 import io
+import re
+import shlex
 
+import openpyxl
 import pytest
 
 from pricearena import Seller
@@ -137,3 +140,79 @@ def test_an_item_that_is_selling_out_keeps_its_price(inline):
     found = inline.json("advise", "so-far.csv", "-m", "market(items=1000, periods=14, prices=[40, 60, 80])")
     assert (found["advice"][0]["strategy"], found["advice"][0]["price"]) == ("curve-planner", 80)
     assert found["advice"][0]["sales"]["high"] == found["items_left"] == 817
+
+
+def advised(shop, file, *flags, status=0):
+    return shop.run("advise", file, "-m", MARKET, "-s", "mine.py:Blind", *flags, status=status)
+
+
+@pytest.mark.parametrize(
+    ("content", "advice", "status"),
+    [
+        ("week,price,units\n1,60,200\n2,60,260\n3,60,tbd\n4,60,x\n", "--missing 'tbd' --missing 'x'", 2),
+        ("week,price,units\n1,60,200\n2,60,260\n3,60,don't know\n", "--missing 'don'\\''t know'", 2),
+        ("week,price,units\n1,60,200\n2,60,260\n3,60,-1\n", "--missing -1", 2),
+        ("week,price,units 1\n1,60.000,200\n2,60,260\n", "--decimal ','", 0),
+        ("date,price,units\n01/02/2025,60,200\n08/02/2025,60,260\n", "--dayfirst", 0),
+        ("date,price,units\n02/01/2025,60,200\n02/08/2025,60,260\n", "--no-dayfirst", 0),
+        ("price,units,currency\n60,200,EUR\n60,260,EUR\n70,5,USD\n", "--where 'currency = EUR'", 0),
+    ],
+)
+def test_the_readers_advice_can_be_typed_as_it_stands(shop, content, advice, status):
+    shop.write("odd.csv", content)
+    done = advised(shop, "odd.csv", status=status)
+    assert advice in " ".join((done.stdout + done.stderr).split())
+    assert "with 440 items left" in advised(shop, "odd.csv", *shlex.split(advice)).stdout
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "message"),
+    [
+        ("a,b,units\n1,60,9\n2,50,7\n", "--units units", "Choose from 'a', 'b', with --price\n"),
+        ("price,price,units\n1,60,9\n", "--price price", "pass --price 1 or --price 2\n"),
+        ("price,a,b\n60,1,9\n50,4,7\n", "", "Choose from 'a', 'b', with --units\n"),
+        ("price,note\n60,a\n50,b\n", "", "name it with --units\n"),
+        ("price,units\n60,9\n", "--list-price full", "for --list-price, choose from"),
+        ("price,units\n60,9\n", "--price 1 --units 1", "--price and --units are both"),
+        ("price,units\n60,9\n", "--header 7", "--header 7, but row 7 is empty"),
+        ("price,units\n60,9\n", "--header -1", "--header must be"),
+        ("price,units\n60,9\n", "--decimal x", "--decimal must be"),
+        ("price,units\n60,9\n", "--sheet May", "leave out --sheet 'May'"),
+        ("price,units\n60,9\n", "--where price=1", "no row matches --where 'price=1'"),
+        ("price,units\n60,9\n", "--where 'price > 1 and units > 1'", "--where takes only one condition"),
+        ("price,units\n60,9\n50,7,1\n", "", "delimiter with --delimiter\n"),
+        ("price,units,é\n60,9,1\n", "--encoding ascii", "encoding with --encoding\n"),
+        ("date,price,units\n13/02/2025,60,9\n", "--no-dayfirst", "or pass --dayfirst\n"),
+    ],
+)
+def test_the_readers_errors_name_flags_and_no_parameters(shop, content, flags, message):
+    shop.write("odd.csv", content)
+    error = advised(shop, "odd.csv", *shlex.split(flags), status=2).stderr
+    assert message in error
+    assert not re.search(r"(?<!')\b\w+=", error)
+
+
+def test_the_users_own_text_is_not_taken_for_a_parameter(shop):
+    shop.write("price=1.csv", "price=...,units\n60,9\n50,header=2\n")
+    error = advised(shop, "price=1.csv", status=2).stderr
+    assert "price=1.csv, row 3: 'header=2' in column 'units' is not a number" in error
+    assert "choose from 'price=...', 'units'" in advised(shop, "price=1.csv", "--by", "sku", status=2).stderr
+
+
+def test_a_header_can_be_chosen_and_a_second_condition_is_never_advised(shop):
+    shop.write("odd.csv", "a,b,c\nprice,units,currency\n60,200,EUR\n60,260,USD\n1,1,EUR\n")
+    text = " ".join(advised(shop, "odd.csv", "--header", 2, "--where", "price > 1").stdout.split())
+    assert "with 440 items left" in text
+    assert "keep one by deleting the other rows from the file" in text
+
+
+def test_a_sheet_can_be_chosen_by_its_number(shop):
+    book = openpyxl.Workbook()
+    for sheet, units in ((book.active, 100), (book.create_sheet("May"), 460)):
+        sheet.append(["price", "units"])
+        sheet.append([60, units])
+        sheet.append([60, 0])
+    book.save(shop.folder / "book.xlsx")
+    assert "choose one with --sheet\n" in advised(shop, "book.xlsx", status=2).stderr
+    assert "or a number from 1" in advised(shop, "book.xlsx", "--sheet", "June", status=2).stderr
+    assert "with 440 items left" in advised(shop, "book.xlsx", "--sheet", 2).stdout

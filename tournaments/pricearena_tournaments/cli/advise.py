@@ -48,6 +48,18 @@ def _column(name: str, holds: str) -> Callable[[options.F], options.F]:
 @_column("--list-price", "each item's full price")
 @click.option("--where", metavar="CONDITION", help="Read only these rows, as in 'item = kettle'.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+@click.option(
+    "--header",
+    type=int,
+    metavar="ROW",
+    help="The number of the header's row, or 0 for none, if it cannot be guessed.",
+)
+@options.many("--missing", metavar="TEXT", help="A word or number that marks a missing value. Repeatable.")
+@click.option(
+    "--dayfirst/--no-dayfirst",
+    default=None,
+    help="Whether 01/02/2025 is 1 February or January 2, if it cannot be guessed.",
+)
 @click.option("--decimal", metavar="MARK", help="The files' decimal mark, if it cannot be guessed.")
 @click.option("--delimiter", metavar="MARK", help="The files' delimiter, if it cannot be guessed.")
 @click.option("--encoding", metavar="NAME", help="The files' encoding, if it cannot be guessed.")

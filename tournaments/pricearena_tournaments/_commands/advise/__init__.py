@@ -36,7 +36,7 @@ def advise_items(
     plot: Path | None,
     out: Path | None,
     log: Log,
-    **reading: str | None,
+    **reading: Any,
 ) -> list[Advice]:
     """The advice for each item, of which there is one without ``by``."""
     by, limits = reading["by"], Limits(timeout)
@@ -78,7 +78,7 @@ def _check_files(inputs: list[Path | None], by: str | None, plot: Path | None, o
         check_place(plot, Path())
 
 
-def _read(reader: Entry, path: Path, options: dict[str, str], pool: Pool, limits: Limits) -> dict[str, Any]:
+def _read(reader: Entry, path: Path, options: dict[str, Any], pool: Pool, limits: Limits) -> dict[str, Any]:
     found = pool.submit(Task(tasks.read, (reader, str(path), options), limits.computation)).result()
     if isinstance(found, Failure):
         raise InputError(f"cannot read {path}: {found.message}")

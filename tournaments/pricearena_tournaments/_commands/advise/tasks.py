@@ -13,7 +13,7 @@ from pricearena_tournaments._planning.inspection import build_in_worker
 from pricearena_tournaments._workers import serve
 
 
-def read(sales: Entry, path: str, options: dict[str, str]) -> dict[str, Any]:
+def read(sales: Entry, path: str, options: dict[str, Any]) -> dict[str, Any]:
     """The file reader is a plugin's, and is reached through the built-in demand `sales`."""
     demand: Any = load_classes(sales.plugin)[sales.kind, sales.name]
     found: dict[str, Any] = demand.read_seasons(path, **options)
