@@ -132,6 +132,25 @@ def test_results_are_those_of_a_local_run_and_resume_in_either_place(desk, clust
     assert cluster.client.status == "running"
 
 
+def test_a_shops_market_gives_the_record_of_a_local_run(cluster):
+    cluster.add_worker()
+    shop = (
+        "market(buyers=80, items=20, periods=4, prices=[30, 45, 60], markdown=True, changes=1, "
+        "traffic=[1, 2, 3, 2], cost=10, seasons=3)"
+    )
+    given = {
+        "strategies": ["sell-through", "elasticity-resolve"],
+        "demands": ["beta(a=4, b=2, max_price=80)"],
+        "markets": [shop],
+        "benchmarks": ["online-optimum"],
+        "replications": 4,
+        "jobs": 1,
+    }
+    remote = run(**given, scheduler=cluster.client).record
+    assert [row["status"] for row in remote["standings"]] == ["ok", "ok"]
+    assert remote == run(**given).record
+
+
 def test_a_crashing_or_hanging_strategy_fails_alone_and_costs_no_worker(desk, cluster):
     worker = cluster.add_worker(nanny=True)
     workers, family = cluster.client.nthreads(), psutil.Process(worker.pid).children(recursive=True)
