@@ -136,6 +136,25 @@ def test_latex_compiles_with_hostile_labels(results, tmp_path):
 
 @pytest.mark.slow
 @needs_tex
+def test_the_widest_tables_fit_the_line_and_lose_no_column(inline):
+    shop = (
+        "market(buyers=2000, items=400, periods=4, prices=[3599.9, 4799.9, 5999.9], markdown=True, cost=1200)"
+    )
+    words = ["-s", "sell-through", "-s", "markdown-calendar", "-d", "beta(a=4, b=3, max_price=8000)"]
+    commands = [
+        ["run", *words, "-m", shop, "-r", 10, "-j", 1],
+        ["show", "--vs", "sell-through", "--cells"],
+        ["show", "repeated", "--vs", "curve-planner"],
+        ["show", "open", "repeated", "clearance", "retail", "changing", "standard"],
+    ]
+    latex = "\\clearpage\n".join(inline.run(*command, "--format", "latex").stdout for command in commands)
+    text = typeset(inline.folder, latex)
+    assert "Overfull" not in (inline.folder / "paper.log").read_text(errors="replace")
+    assert all(header in text for header in ("Profit", "Overruled", "Verdict", "changing", "standard"))
+
+
+@pytest.mark.slow
+@needs_tex
 def test_the_methods_sentence_and_its_bibtex_compile_for_every_built_in(tmp_path):
     record = run("field", markets=["9:3"], replications=2).record
     sentence, _, bibtex = citation(record, latex=True).partition("\n\n")

@@ -15,6 +15,16 @@ _NARROWEST = 16
 # The letters that an article's line holds in the usual font of a table and in a smaller one, with each gap
 # between columns counted as two.
 _USUAL_WIDTH, _WIDTH = 84, 102
+# Counting letters is not enough, since digits, signs and bold type are wider than the average letter. These
+# are the widths in points of that line, of a gap, and of the letters in the smaller font, rounded up.
+_LINE_POINTS, _GAP_POINTS, _WIDE_LETTER, _BOLD = 345, 5, 6.7, 1.14
+_LETTER_POINTS = {
+    **dict.fromkeys(f".,:;il{COMMA_SPACE}", 2.3),
+    **dict.fromkeys(" fj", 2.75),
+    **dict.fromkeys("-rst()", 3.2),
+    **dict.fromkeys(f"0123456789acegoz*–{DIGIT_SPACE}", 4.0),
+    **dict.fromkeys("bdhknpquvxy", 4.45),
+}
 
 _SIGNS = {
     **{sign: f"\\{sign}" for sign in "#$%&_{}"},
@@ -83,7 +93,8 @@ def _letter(letter: str) -> str:
 
 def to_latex(table: Table) -> str:
     """A float cannot break across pages, so a long or a wide table becomes several."""
-    pages = [(columns, rows) for columns in parts(table, _WIDTH) for rows in _pages(table, columns)]
+    fitted = [columns for part in parts(table, _WIDTH) for columns in _split_to_fit(table, part)]
+    pages = [(columns, rows) for columns in fitted for rows in _pages(table, columns)]
     floats = (
         _float(table, columns, rows, first=not i, last=i == len(pages) - 1)
         for i, (columns, rows) in enumerate(pages)
@@ -91,14 +102,57 @@ def to_latex(table: Table) -> str:
     return "\n\\clearpage\n".join(floats)
 
 
+def _split_to_fit(table: Table, columns: list[int]) -> list[list[int]]:
+    """Halve the columns until they fit the line. Each part repeats those that name the row."""
+    count = table.repeated or table.align.find("r")
+    keys, rest = columns[:count], columns[count:]
+    if count < 1 or len(rest) < 2 or _fits(table, columns, _label_width(table, columns), stacked=True):
+        return [columns]
+    halves = rest[: (len(rest) + 1) // 2], rest[(len(rest) + 1) // 2 :]
+    if not all(_fits(table, [*keys, j], _NARROWEST, stacked=True) for j in rest):
+        return [columns]  # A label is too long for the line, and no split would help.
+    return [part for half in halves for part in _split_to_fit(table, [*keys, *half])]
+
+
+def _fits(table: Table, columns: list[int], label_width: int, stacked: bool) -> bool:
+    """Whether the columns fit the line in the smaller font. `stacked` headers take two lines."""
+
+    def widest(j: int) -> float:
+        cells = (
+            _points(line) * (_BOLD if (i, j) in table.bold else 1)
+            for i, row in enumerate(table.rows)
+            for line in _lines(row[j], table.align[j], label_width)
+        )
+        return max([*map(_points, _header_lines(table.headers[j], stacked)), *cells])
+
+    return sum(map(widest, columns)) + _GAP_POINTS * (len(columns) - 1) <= _LINE_POINTS
+
+
+def _points(text: str) -> float:
+    minus_sign = 3.1 if text.startswith("-") else 0  # It is wider than a hyphen.
+    return minus_sign + sum(_LETTER_POINTS.get(letter, _WIDE_LETTER) for letter in text)
+
+
+def _lines(text: str, side: str, label_width: int) -> list[str]:
+    return fold(printable(text), label_width) if side == "l" else [printable(text)]
+
+
+def _header_lines(header: str, stacked: bool) -> list[str]:
+    return header.rsplit(" ", 1) if stacked else [header]
+
+
+def _header(header: str, side: str, stacked: bool) -> str:
+    lines = list(map(escape, _header_lines(header, stacked)))
+    if len(lines) == 1:
+        return lines[0]
+    return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}" + r"\\".join(lines) + r"\end{tabular}"
+
+
 def _pages(table: Table, columns: list[int]) -> list[list[str]]:
     pages: list[list[str]] = [[]]
     height, width = 0, _label_width(table, columns)
     for i, row in enumerate(table.rows):
-        folded = {
-            j: fold(printable(row[j]), width) if table.align[j] == "l" else [printable(row[j])]
-            for j in columns
-        }
+        folded = {j: _lines(row[j], table.align[j], width) for j in columns}
         lines = max(map(len, folded.values()))
         if pages[-1] and height + lines > _LINES_A_PAGE:
             pages.append([])
@@ -116,7 +170,8 @@ def _label_width(table: Table, columns: list[int]) -> int:
     def total(limit: int) -> int:
         return sum(GAP + (min(widths[j], limit) if table.align[j] == "l" else widths[j]) for j in columns)
 
-    return next((limit for limit in range(_WIDTH // 2, _NARROWEST, -1) if total(limit) <= room), _NARROWEST)
+    limits = (limit for limit in range(_WIDTH // 2, _NARROWEST, -1) if total(limit) <= room)
+    return next((limit for limit in limits if _fits(table, columns, limit, stacked=False)), _NARROWEST)
 
 
 def _float(table: Table, columns: list[int], rows: list[str], first: bool, last: bool) -> str:
@@ -130,6 +185,7 @@ def _float(table: Table, columns: list[int], rows: list[str], first: bool, last:
     size, gap = (
         ("footnotesize", 4) if sum(widths[j] + GAP for j in columns) <= _USUAL_WIDTH else ("scriptsize", 2.5)
     )
+    stacked = not _fits(table, columns, _label_width(table, columns), stacked=False)
     lines = [
         r"\begin{table}[htbp]",
         # The penalties keep TeX from hyphenating a name in the caption or the notes.
@@ -138,7 +194,7 @@ def _float(table: Table, columns: list[int], rows: list[str], first: bool, last:
         r"\smallskip",
         rf"\begin{{tabular}}{{@{{}}{''.join(table.align[j] for j in columns)}@{{}}}}",
         r"\toprule",
-        _row(escape(table.headers[j]) for j in columns),
+        _row(_header(table.headers[j], table.align[j], stacked) for j in columns),
         r"\midrule",
         *rows,
         r"\bottomrule",
