@@ -55,7 +55,7 @@ class Bootstrap:
 
 
 def enough(clusters: Codes) -> bool:
-    """Whether there are so many clusters that drawing them shows the doubt about the data."""
+    """Whether there are enough clusters for resampling them to show the uncertainty of the estimate."""
     return len(np.unique(clusters)) >= FEW_CLUSTERS
 
 

@@ -36,10 +36,12 @@ def fit_evidence(
             f"cross-validation chose curve={name!r}; the held-out log-likelihoods are {scores}"
         )
     elif file.curve is None:
-        remarks.notes.append(f"two prices fit every curve equally well, so curve={name!r} is an assumption")
+        remarks.notes.append(
+            f"with only two prices, every curve fits equally well, so curve={name!r} is an assumption"
+        )
     remarks.notes.append(
-        "past prices were not an experiment, so a season or a promotion that came with a price is taken "
-        "for its effect"
+        "past prices were not an experiment, so if a season or a promotion coincided with a price, the fit "
+        "mistakes its effect on sales for the effect of that price"
     )
     remarks.warnings += _doubts(found, choice.fit, tried, (arrivals.min_price, max_price))
     points = found["points"]
@@ -78,7 +80,10 @@ def _doubts(
         )
     doubts += _outlier(fit)
     if fit.spare_rows < 3:
-        doubts.append("there are too few rows to measure the noise, so it and the intervals are unreliable")
+        doubts.append(
+            "there are too few rows to measure the random variation in sales, so the estimate of the noise "
+            "and the intervals are unreliable"
+        )
     return doubts
 
 
@@ -95,7 +100,7 @@ def _outlier(fit: Fit) -> list[str]:
     if not Likelihood(row, without.noise).absolute(without.log_means(row))[0] < np.log(1e-4 / len(rows)):
         return []
     return [
-        f"one row sold {rows.units[worst]:,.10g} units at the price {money(rows.prices[worst])}, far more "
-        "than the others suggest, and the curve and the noise lean on it; check it, or leave it out with "
-        "where=..."
+        f"one row sold {rows.units[worst]:,.10g} units at the price {money(rows.prices[worst])}, which is "
+        "far more than the other rows predict, and it strongly affects the fitted curve and noise; check "
+        "that row, or leave it out with where=..."
     ]

@@ -39,8 +39,8 @@ def fit_sales(
     rows = rows.informative()
     if file.curve == "steps" and not steps_are_possible(rows):
         raise InputError(
-            f"{label}: steps cannot be fitted, since every row at the lowest price ran out or the groups' "
-            "prices do not overlap; choose another curve"
+            f"{label}: curve='steps' cannot be fitted, because the stock ran out in every row at the lowest "
+            "price or because the groups' prices do not overlap; choose another curve"
         )
     judge_history(history, rows, file)
     choice = choose(rows, file.curve)  # type: ignore[arg-type]
@@ -76,20 +76,20 @@ def _shares(history: SalesHistory, rows: Rows, file: SalesFile) -> Floats:
     if file.level is None:
         if file.group:
             table.remarks.notes.append(
-                f"each of {count(known.sum(), 'group')} has its own level, and the demand is their average; "
-                f"level={labels[0]!r} would take that group's"
+                f"each of {count(known.sum(), 'group')} has its own level of sales, and the demand is their "
+                f"average; to use one group's level instead, name the group, as in level={labels[0]!r}"
             )
         if unknown := [label for label, has in zip(labels, known, strict=True) if not has]:
             table.remarks.warnings.append(
-                f"{count(len(unknown), 'group')} ran out in every row, and the average leaves them out "
-                f"although they may be the largest: {examples(unknown)}"
+                f"{count(len(unknown), 'group')} ran out of stock in every row: {examples(unknown)}; the "
+                "average leaves such groups out, although they may have the largest demand"
             )
         sizes = np.bincount(history.rows.group)
         if stray := [
             label for label, size in zip(labels, sizes, strict=True) if 4 * size <= min(8, sizes.max())
         ]:
             table.remarks.warnings.append(
-                "the average counts every group alike, though these have only a row or two: "
+                "the average gives every group the same weight, although these have only a row or two: "
                 f"{examples(stray)}; check their spelling, or leave them out with where=..."
             )
         return np.asarray(known / known.sum())
@@ -104,13 +104,13 @@ def _shares(history: SalesHistory, rows: Rows, file: SalesFile) -> Floats:
         why = (
             "sold nothing"
             if known @ shares
-            else "ran out in every row, which gives only a floor under its demand"
+            else "ran out of stock in every row, so its sales are only a lower bound on its demand"
         )
         raise InputError(f"{table.label}: the group {file.level!r} {why}")
     own = shares[rows.group] > 0
     table.remarks.notes.append(
-        f"{count(len(labels), 'group')} share the curve's shape, and the level is that of {file.level!r}, "
-        f"from {count(own.sum(), 'row')}"
+        f"{count(len(labels), 'group')} share the curve's shape, and the level of sales is that of "
+        f"{file.level!r}, which was estimated from {count(own.sum(), 'row')}"
     )
     return shares
 
@@ -124,8 +124,9 @@ def _check_seasons(history: SalesHistory, rows: Rows, file: SalesFile) -> None:
         )
     if (seen & ~spare).any():
         raise InputError(
-            f"{label}: every row on {file.traffic} {history.seasons[(seen & ~spare).argmax()]} ran out, so "
-            "the data give only a floor under its traffic; leave out traffic"
+            f"{label}: the stock ran out in every row on {file.traffic} "
+            f"{history.seasons[(seen & ~spare).argmax()]}, so the sales are only a lower bound on that "
+            f"{file.traffic}'s traffic; leave out the parameter traffic"
         )
 
 
@@ -141,7 +142,7 @@ def _span(rows: Rows, shares: Floats, remarks: Remarks) -> tuple[float, float]:
     if np.count_nonzero(shares) > 1:
         remarks.warnings.append(
             f"the groups' prices are far apart, from {money(lows.min())} to {money(highs.max())}, so their "
-            "average rests on extrapolation; take one group with level=..."
+            "average extends each group's curve to prices that it never had; choose one group with level=..."
         )
         return float(lows.min()), float(highs.max())
     low, high = float(lows[shares.argmax()]), float(highs[shares.argmax()])
@@ -161,8 +162,8 @@ def _usual_min_price(mean: MeanSales, lowest: float) -> float:
 def _resample(fit: Fit, shares: Floats, file: SalesFile) -> Fit:
     """Fit the history again after drawing its weeks with replacement.
 
-    Few weeks, or weeks that vary less than Poisson's, would understate the doubt. The units are then drawn
-    from the fit instead.
+    Few weeks, or weeks that vary less than Poisson's, would understate the uncertainty of the estimate.
+    The units are then drawn from the fit instead.
     """
     bootstrap, rows = Bootstrap(file.resample or 0), fit.rows
     for _ in range(_MAX_DRAWS):
@@ -210,7 +211,7 @@ def _cycle(history: SalesHistory, fit: Fit, file: SalesFile) -> tuple[float, ...
     shown = ", ".join(f"{weight:.2f}" for weight in weights[:7]) + (", ..." if len(weights) > 7 else "")
     remarks.notes.append(
         f"the traffic repeats over {len(places)} {file.traffic}s ({shown}), and a market's first period is "
-        f"{file.traffic} {start}{monday}; start=... chooses another"
+        f"{file.traffic} {start}{monday}; to begin with another {file.traffic}, pass start=..."
     )
     if file.traffic == "week" and len(places) < 52:
         remarks.warnings.append(

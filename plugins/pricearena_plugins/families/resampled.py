@@ -23,7 +23,7 @@ class Resampled:
 
     `demand` is the spec of a reader (sales, history, offers, valuations or survey), or of a demand made of
     readers. Each instance reads a bootstrap sample of the data, in which rows that share a week are drawn
-    together. The board's intervals then include the doubt about the data.
+    together. The board's intervals then include the uncertainty of the estimated demand.
     """
 
     demand: str

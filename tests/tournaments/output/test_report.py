@@ -100,7 +100,7 @@ def test_failures_are_listed_and_the_rest_is_drawn(desk):
         "tournament replay -s broken.py",
     ):
         assert expected in section(page, "failures")
-    assert "so nobody played on it" in section(page, "instances")
+    assert "so no strategy played on it" in section(page, "instances")
     assert html_of(page, "instances").count('<g class="s0"') == 3
     assert str(desk.folder) not in page
 
@@ -110,7 +110,7 @@ def test_failures_are_listed_and_the_rest_is_drawn(desk):
 @pytest.mark.parametrize(
     ("chosen", "expected"),
     [
-        ({"strategies": ["broken.py"]}, "No cell has a score"),
+        ({"strategies": ["broken.py"]}, "No strategy has a score"),
         ({"benchmarks": ["broken.py"]}, "broken.py:Benchmark failed"),
         ({"demands": ["discrete(values=[0])"]}, "nothing to earn"),
         ({"strategies": ["fixed(price={0.1, 0.2})"], "markets": ["1:1"], "replications": 1}, "undecided"),

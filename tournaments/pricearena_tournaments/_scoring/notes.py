@@ -88,8 +88,8 @@ def _of_a_family(instances: Sequence[InstanceRow], entrants: Sequence[Entrant]) 
         return
     if are_resamples(instances):
         yield (
-            "Each interval holds the middle 95% of the resampled demands, so it includes the doubt about the "
-            "data. The ranks compare the averages over all of those demands."
+            "Each interval holds the middle 95% of the resampled demands, so it includes the uncertainty of "
+            "the estimated demand. The ranks compare the averages over all of those demands."
         )
     if repeats := len(instances) - len({(row["demand"], row["market"]) for row in instances}):
         yield f"{repeats} of {len(instances)} instances repeat an earlier one, and meet its buyers again."

@@ -188,8 +188,8 @@ def doubt_table(board: Board) -> Table | None:
         caption=f"Each strategy's {board.earnings} on {len(board.record['instances']):,} demands, each "
         "fitted to a bootstrap sample of the data.",
         notes=[
-            "95% of these demands give a result from Low to High, so that range shows the uncertainty in "
-            "the data, together with the randomness of "
+            "95% of these demands give a result from Low to High, so that range shows the uncertainty of "
+            "the estimated demand, together with the randomness of "
             f"{counted(board.record['definition']['replications'], 'run')} on each demand. Gains is the "
             "share of the demands on which the strategy beats that demand's best single price."
         ],
