@@ -13,6 +13,8 @@ from markdown_it import MarkdownIt
 from pricearena_tournaments import run
 from pricearena_tournaments._output.citation import citation
 from pricearena_tournaments._output.tables.digits import number
+from pricearena_tournaments._output.tables.latex import to_latex
+from pricearena_tournaments._output.tables.layout import Table
 
 HOSTILE = [
     "a_b % & | [x] α",
@@ -151,6 +153,15 @@ def test_the_widest_tables_fit_the_line_and_lose_no_column(inline):
     text = typeset(inline.folder, latex)
     assert "Overfull" not in (inline.folder / "paper.log").read_text(errors="replace")
     assert all(header in text for header in ("Profit", "Overruled", "Verdict", "changing", "standard"))
+
+
+@needs_tex
+def test_hundreds_of_notes_are_all_printed(tmp_path):
+    notes = [f"This is note {i} of many." for i in range(300)]
+    table = Table(name="many", caption="Many notes.", headers=["a"], align="l", rows=[["b"]], notes=notes)
+    text = typeset(tmp_path, to_latex(table))
+    assert all(note in text for note in notes)
+    assert "Float too large" not in (tmp_path / "paper.log").read_text(errors="replace")
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from pricearena_tournaments._output.tables.layout import Table
 from pricearena_tournaments._output.tables.plain import printable
 
 _LINES_A_PAGE = 36
+_MOST_NOTES = 16  # More would make a float taller than the page, so they follow it as running text.
 _NARROWEST = 16
 # The letters that an article's line holds in the usual font of a table and in a smaller one, with each gap
 # between columns counted as two.
@@ -95,11 +96,14 @@ def to_latex(table: Table) -> str:
     """A float cannot break across pages, so a long or a wide table becomes several."""
     fitted = [columns for part in parts(table, _WIDTH) for columns in _split_to_fit(table, part)]
     pages = [(columns, rows) for columns in fitted for rows in _pages(table, columns)]
-    floats = (
-        _float(table, columns, rows, first=not i, last=i == len(pages) - 1)
+    notes = [rf"{escape(note)}\par" for note in table.notes]
+    under, after = (notes, []) if len(notes) <= _MOST_NOTES else ([], notes)
+    floats = [
+        _float(table, columns, rows, under if i == len(pages) - 1 else [], first=not i)
         for i, (columns, rows) in enumerate(pages)
-    )
-    return "\n\\clearpage\n".join(floats)
+    ]
+    running_text = ["\n".join([r"{\scriptsize\raggedright", *after, "}"])] if after else []
+    return "\n\\clearpage\n".join([*floats, *running_text])
 
 
 def _split_to_fit(table: Table, columns: list[int]) -> list[list[int]]:
@@ -174,13 +178,12 @@ def _label_width(table: Table, columns: list[int]) -> int:
     return next((limit for limit in limits if _fits(table, columns, limit, stacked=False)), _NARROWEST)
 
 
-def _float(table: Table, columns: list[int], rows: list[str], first: bool, last: bool) -> str:
+def _float(table: Table, columns: list[int], rows: list[str], notes: list[str], first: bool) -> str:
     if first:
         caption = escape(f"{table.caption} {table.headline}".strip())
         heading = [rf"\caption{{{caption}}}", rf"\label{{tab:{table.name}}}"]
     else:
         heading = [rf"\caption{{{escape(table.caption)} (Continued.)}}"]
-    notes = [rf"{escape(note)}\par" for note in table.notes if last]
     widths = column_widths(table)
     size, gap = (
         ("footnotesize", 4) if sum(widths[j] + GAP for j in columns) <= _USUAL_WIDTH else ("scriptsize", 2.5)
