@@ -118,4 +118,12 @@ class Column:
 
 
 def listing(columns: Sequence[Column]) -> str:
-    return ", ".join(column.argument for column in columns[:30]) + (", ..." if len(columns) > 30 else "")
+    """A column whose name is repeated can only be asked for by its number."""
+    names = [column.name for column in columns]
+    shown = [
+        f"{column.index + 1} ({column.argument})"
+        if column.name and names.count(column.name) > 1
+        else column.argument
+        for column in columns[:30]
+    ]
+    return ", ".join(shown) + (", ..." if len(columns) > 30 else "")

@@ -42,14 +42,10 @@ def conditions(table: Table) -> list[Condition]:
             )
         name, sign, value = (re.sub(r"""^(["'`])(.*)\1$""", r"\2", part) for part in parts.groups())
         if sign in _ORDERS and np.isnan(to_number(value)) and not _DATE.fullmatch(fold(value)):
-            several = (
-                "--where takes only one condition"
-                if remarks.flags
-                else "if you meant several conditions, give them as a list"
-            )
+            several = "repeat --where" if remarks.flags else "give them as a list"
             raise InputError(
                 f"{remarks.option('where', text)}: {sign} must be followed by one number, or by a date such "
-                f"as 2025-01-31; {several}"
+                f"as 2025-01-31; if you meant several conditions, {several}"
             )
         found.append(Condition(text, table.column("where", name, f"{{}} {sign} ..."), sign, value))
     return found

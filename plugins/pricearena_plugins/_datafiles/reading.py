@@ -215,7 +215,7 @@ def warn_of_mixture(reading: Reading, column: Column, what: str) -> bool:
     cells = Counter(reading.texts(column))
     kinds = list({fold(cell): cell for cell, _ in cells.most_common()[::-1] if not is_missing(cell)}.values())
     if len(kinds) > 1:
-        cure = _keep_rows(reading.table, "one", keeping(reading.table, column, kinds[-1]))
+        cure = f"keep one with {keeping(reading.table, column, kinds[-1])}"
         reading.table.remarks.warnings.append(
             f"the rows seem to mix {what}, since {column} holds {examples(kinds[::-1])}; {cure}"
         )
@@ -227,13 +227,6 @@ def keeping(table: Table, column: Column, label: str) -> str:
     name = column.name if column.name and not re.search("[<>=]", column.name) else column.index + 1
     where = [*listed("where", table.file.where), f"{name} = {label}"]
     return table.remarks.option("where", where if where[1:] else where[0])
-
-
-def _keep_rows(table: Table, which: str, option: str) -> str:
-    """Advice to filter the rows. The flag --where takes one condition, so it cannot add a second."""
-    if table.remarks.flags and table.file.where:
-        return f"keep {which} by deleting the other rows from the file"
-    return f"keep {which} with {option}"
 
 
 def is_range(cell: str) -> bool:
@@ -292,7 +285,7 @@ def _check(
             refuse(
                 written,
                 f"has a different unit from {usual}; convert the whole column to one unit, or "
-                + _keep_rows(table, "the rows of one unit", option("where")),
+                f"keep the rows of one unit with {option('where')}",
             )
         elif written.any():
             usual = f"{quote(numerals.cell(int(written.argmax())))} in row {written.argmax() + 1}"

@@ -165,10 +165,16 @@ def test_the_readers_advice_can_be_typed_as_it_stands(shop, content, advice, sta
     assert "with 440 items left" in advised(shop, "odd.csv", *shlex.split(advice)).stdout
 
 
+def test_every_where_must_hold(shop):
+    shop.write("odd.csv", "shop,item,price,units\na,x,60,200\na,y,60,50\nb,x,60,7\na,x,60,260\n")
+    assert "with 440 items left" in advised(shop, "odd.csv", "--where", "shop=a", "--where", "item=x").stdout
+
+
 @pytest.mark.parametrize(
     ("content", "flags", "message"),
     [
         ("a,b,units\n1,60,9\n2,50,7\n", "--units units", "Choose from 'a', 'b', with --price\n"),
+        ("price,price,units\n1,60,9\n", "", "Choose from 1 ('price'), 2 ('price'), with --price\n"),
         ("price,price,units\n1,60,9\n", "--price price", "pass --price 1 or --price 2\n"),
         ("price,a,b\n60,1,9\n50,4,7\n", "", "Choose from 'a', 'b', with --units\n"),
         ("price,note\n60,a\n50,b\n", "", "name it with --units\n"),
@@ -179,7 +185,7 @@ def test_the_readers_advice_can_be_typed_as_it_stands(shop, content, advice, sta
         ("price,units\n60,9\n", "--decimal x", "--decimal must be"),
         ("price,units\n60,9\n", "--sheet May", "leave out --sheet 'May'"),
         ("price,units\n60,9\n", "--where price=1", "no row matches --where 'price=1'"),
-        ("price,units\n60,9\n", "--where 'price > 1 and units > 1'", "--where takes only one condition"),
+        ("price,units\n60,9\n", "--where 'price > 1 and units > 1'", "several conditions, repeat --where"),
         ("price,units\n60,9\n50,7,1\n", "", "delimiter with --delimiter\n"),
         ("price,units,é\n60,9,1\n", "--encoding ascii", "encoding with --encoding\n"),
         ("date,price,units\n13/02/2025,60,9\n", "--no-dayfirst", "or pass --dayfirst\n"),
@@ -199,11 +205,11 @@ def test_the_users_own_text_is_not_taken_for_a_parameter(shop):
     assert "choose from 'price=...', 'units'" in advised(shop, "price=1.csv", "--by", "sku", status=2).stderr
 
 
-def test_a_header_can_be_chosen_and_a_second_condition_is_never_advised(shop):
+def test_a_header_can_be_chosen_and_advice_keeps_the_first_condition(shop):
     shop.write("odd.csv", "a,b,c\nprice,units,currency\n60,200,EUR\n60,260,USD\n1,1,EUR\n")
     text = " ".join(advised(shop, "odd.csv", "--header", 2, "--where", "price > 1").stdout.split())
     assert "with 440 items left" in text
-    assert "keep one by deleting the other rows from the file" in text
+    assert "keep one with --where 'price > 1' --where 'currency = EUR'" in text
 
 
 def test_a_sheet_can_be_chosen_by_its_number(shop):

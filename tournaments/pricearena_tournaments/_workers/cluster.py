@@ -34,7 +34,7 @@ _MAX_RESUBMISSIONS = 5
 # An adaptive cluster asks for one thread for each 5 s of work that its scheduler can see.
 _BACKLOG_SECONDS = 10
 _MAX_SHORT_TASKS = 500
-_RESUME = "What was played is stored, and the same command resumes"
+_RESUME = "If the command stores its runs, as `run` does, repeating it resumes the work"
 
 
 class ClusterPool:

@@ -46,7 +46,7 @@ def _column(name: str, holds: str) -> Callable[[options.F], options.F]:
 @_column("--period", "the week or the date")
 @_column("--stock", "each item's stock at the season's start")
 @_column("--list-price", "each item's full price")
-@click.option("--where", metavar="CONDITION", help="Read only these rows, as in 'item = kettle'.")
+@options.many("--where", metavar="CONDITION", help="Read only these rows, as in 'item = kettle'. Repeatable.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
 @click.option(
     "--header",
