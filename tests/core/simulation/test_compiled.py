@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from pricearena import Compiled, ContractError, State, replay, simulate
+from pricearena._simulation.native.random import _gamma_ratio
 
 NOBODY = "discrete(values=[0])"
 
@@ -77,6 +78,19 @@ def test_the_random_streams_never_change():
     assert sums == pytest.approx(
         [4987.9018561208, 199994.68490618, 6043.5889944973, 1832.0398606997, 39939.0], rel=1e-12
     )
+
+
+class PlainBeta(Draws):
+    @staticmethod
+    def choose(s, rng):
+        x, below_x = _gamma_ratio(rng, s.a)
+        y, below_y = _gamma_ratio(rng, s.b)
+        return x * below_y / (x * below_y + y * below_x)
+
+
+@pytest.mark.parametrize("shapes", [(1, 1), (1.5, 7), (900, 2), (3e5, 1e7), (1e17, 1e19)])
+def test_a_beta_variate_has_the_digits_of_two_gamma_variates_drawn_in_turn(shapes):
+    assert np.array_equal(drawn(3, *shapes), replay(PlainBeta(3, *shapes), NOBODY, "200000:200000").prices)
 
 
 def mean_of(table, row):

@@ -6,12 +6,15 @@ import math
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.datamodel import models
 from numba.extending import intrinsic, overload_method, register_model
 
 from pricearena._simulation.jit import INNERMOST, register_callees
-from pricearena._simulation.native.pcg import next_bits, unit
+from pricearena._simulation.native.pairs import two_gammas
+from pricearena._simulation.native.pcg import advance, next_bits, output, unit
 
 
 class RandomType(types.Type):  # type: ignore[misc]
@@ -36,6 +39,18 @@ def _stream(_: Any, rng: Any) -> Any:
     return words(rng), generate
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _likely(_: Any, condition: Any) -> Any:
+    """The condition, with a hint that it nearly always holds, so that LLVM spends no register on the rest."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(cgutils.bool_t, [cgutils.bool_t] * 2)
+        expect = cgutils.get_or_insert_function(builder.module, kind, "llvm.expect.i1")
+        return builder.call(expect, [args[0], cgutils.true_bit])
+
+    return types.boolean(types.boolean), generate
+
+
 def _ziggurat(tail: float) -> Any:
     """The widths of 256 layers of equal area under exp(−x²/2) (Marsaglia and Tsang 2000)."""
     height = math.exp(-(tail**2) / 2)
@@ -51,6 +66,9 @@ _HUGE = 1e150
 _TAIL = 3.6541528853610088
 _WIDTHS = _ziggurat(_TAIL)
 _HEIGHTS = np.array([math.exp(-(width**2) / 2) for width in _WIDTHS])
+# A layer is 2³⁹ steps wide on each side. `_INSIDE` of them lie under the next, however x is rounded.
+_STEPS = 2.0**-39 * _WIDTHS
+_INSIDE = (_WIDTHS[1:] / _STEPS[:-1]).astype(np.int64) - 1
 
 
 def _uniform(rng: Any) -> Any:
@@ -125,6 +143,18 @@ def gamma(rng: Any, shape: Any, scale: Any = 1.0) -> Any:
 
 
 def beta(rng: Any, a: Any, b: Any) -> Any:
+    # Nearly always each of the next two draws gives a gamma variate at once. If not, both are drawn again.
+    stream = _stream(rng)
+    first = advance(stream[0], stream[1], stream[2], stream[3])
+    second = advance(first[0], first[1], stream[2], stream[3])
+    u, v = output(first[0], first[1]), output(second[0], second[1])
+    i, j = u & np.uint64(255), v & np.uint64(255)
+    # Whole numbers are ready long before x is, so a wrongly guessed branch is put right sooner.
+    if _likely(abs(np.int64(u) >> 24) < _INSIDE[i]) and _likely(abs(np.int64(v) >> 24) < _INSIDE[j]):
+        accepted, x, y = two_gammas((u, v), (_STEPS[i], _STEPS[j]), (np.float64(a), np.float64(b)))
+        if _likely(accepted):
+            stream[0], stream[1] = second
+            return x / (x + y)
     if not (a >= 1 and b >= 1 and a + b < _HUGE):
         return 1 / (1 + math.exp(-_log_gamma(rng, float(a)) + _log_gamma(rng, float(b))))
     x, below_x = _gamma_ratio(rng, float(a))
