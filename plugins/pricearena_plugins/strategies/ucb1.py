@@ -1,3 +1,4 @@
+import functools
 import math
 from collections.abc import Sequence
 from typing import ClassVar
@@ -5,7 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from pricearena import Compiled, Market, Random, State, hookimpl
+from pricearena import Compiled, Floats, Market, Random, State, hookimpl
 from pricearena_plugins.strategies._arms import arm_fields, ask, follow_posted, narrow
 from pricearena_plugins.strategies._grid import TIE, arms, endpoints, grid_field, price_grid, prices_field
 from pricearena_plugins.strategies._past import Learner
@@ -17,6 +18,12 @@ KLEINBERG = """@inproceedings{kleinberg2003value,
   pages = {594--605},
   year = {2003}
 }"""
+
+TABULATED = 2**14  # The radius for so many buyers comes from a table, since a logarithm is slow.
+
+
+class _State(State):
+    constant = ("radii",)
 
 
 @attrs.frozen
@@ -41,18 +48,19 @@ class UCB1(Learner, Compiled):
         size = arms(market, (n / math.log(max(n, 2))) ** (1 / 4))
         prices = price_grid(market, self.prices, self.grid, endpoints, size)
         offers, sales = self.past.on(prices)
-        s = State(
+        s = _State(
             **arm_fields(market, prices, self.past),
             offers=offers,
             sales=sales.astype(int),
             mean=np.divide(prices * sales, offers, out=np.full(len(prices), math.inf), where=offers > 0),
             spread=np.divide(1, np.sqrt(offers), out=np.zeros(len(prices)), where=offers > 0),
             t=math.fsum(offers),
+            radii=_radii()[: 0 if market.periods else n],
             by_period=market.periods is not None,
         )
         s.mean_if_sold, s.mean_if_refused, s.next_spread = np.zeros((3, len(prices)))
         for i in range(len(prices)):
-            _look_ahead(s, i)
+            _look_ahead(s, i, s.offers[i], s.sales[i])
         return s
 
     @staticmethod
@@ -62,9 +70,13 @@ class UCB1(Learner, Compiled):
             s.spread[s.arm] = 1 / math.sqrt(s.offers[s.arm])
         if s.ruled:
             narrow(s)
-        radius = math.sqrt(2 * math.log(max(s.t, 1.0)))
+        t = int(s.t)
+        radius = s.radii[t] if t == s.t and t < len(s.radii) else _radius(s.t)
+        # This adds 0, but makes the processor wait until it knows which arm's mean `learn` has changed.
+        # Otherwise it reads the old mean too early and has to start again, which takes a fifth of the time.
+        low = s.low + (s.arm < 0)
         best, highest = 0, 0.0
-        for i in range(s.low, s.high + 1):
+        for i in range(low, s.high + 1):
             index = s.mean[i] + radius * s.spread[i]
             best = i if index >= highest else best
             highest = max(highest, TIE * index)
@@ -75,17 +87,27 @@ class UCB1(Learner, Compiled):
         follow_posted(s)
         i = s.arm
         s.t += 1
-        s.offers[i] += 1
-        s.sales[i] += sold
+        offers, sales = s.offers[i] + 1, s.sales[i] + sold
+        s.offers[i], s.sales[i] = offers, sales
         if not s.by_period:
             if_sold, if_refused = s.mean_if_sold[i], s.mean_if_refused[i]
             s.mean[i], s.spread[i] = if_sold if sold else if_refused, s.next_spread[i]
-            _look_ahead(s, i)
+            _look_ahead(s, i, offers, sales)
 
 
-def _look_ahead(s: State, i: int) -> None:
+def _radius(t: float) -> float:
+    return math.sqrt(2 * math.log(max(t, 1.0)))
+
+
+@functools.cache
+def _radii() -> Floats:
+    """The radius after each whole number of buyers. numpy's logarithm may differ in the last digit."""
+    return np.array([_radius(t) for t in range(TABULATED)])
+
+
+def _look_ahead(s: State, i: int, offers: float, sales: int) -> None:
     """Work out the price's mean and spread after its next offer, so that no buyer waits for a division."""
-    price, offers, sales = s.price[i], s.offers[i] + 1, s.sales[i]
+    price, offers = s.price[i], offers + 1
     s.mean_if_sold[i] = np.divide(price * (sales + 1), offers)
     s.mean_if_refused[i] = np.divide(price * sales, offers)
     s.next_spread[i] = np.divide(1, math.sqrt(offers))

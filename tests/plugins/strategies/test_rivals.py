@@ -7,6 +7,7 @@ import pytest
 
 import pricearena
 from pricearena import InputError, Market
+from pricearena_plugins.strategies import ucb1
 
 STOCK_AWARE = [
     "capped-ucb-tuned",
@@ -139,3 +140,13 @@ def test_bad_prices_are_refused(name, prices, message):
 def test_bad_parameters_are_refused(spec, message):
     with pytest.raises(InputError, match=message):
         pricearena.simulate(spec, "uniform", "100:10")
+
+
+@pytest.mark.parametrize("buyers", [300, ucb1.TABULATED + 300])
+def test_ucb1s_table_of_radii_changes_no_price(buyers, monkeypatch):
+    def prices():
+        return pricearena.replay("ucb1", "uniform", Market(buyers, buyers)).prices.tolist()
+
+    with_table = prices()
+    monkeypatch.setattr(ucb1, "_radii", lambda: np.empty(0))
+    assert prices() == with_table
