@@ -17,6 +17,7 @@ from pricearena._model.market import Market
 from pricearena._model.protocols import Arrivals, Demand, Floats
 from pricearena._simulation.curves import BUYERS_TOLERANCE, probe, tabulate
 from pricearena._simulation.fitting import arrivals_of
+from pricearena._simulation.jit import jit
 from pricearena._simulation.phases import max_price, phases_of
 
 STREAM_VERSION = 1
@@ -48,7 +49,7 @@ class Buyers:
             if id(part) in found:
                 table += table[found[id(part)][0]]
             else:
-                table += _segments(part).tobytes()
+                table += _segments(part).data
                 found[id(part)] = slice(ends[-1], len(table)), probe(part)
             ends.append(len(table))
         probes = np.array([found[id(part)][1] for part in parts])
@@ -81,11 +82,24 @@ class Buyers:
 
 def _segments(demand: Demand) -> Floats:
     curve = tabulate(demand, BUYERS_TOLERANCE)
-    rates, prices = np.append(0.0, curve.rates[::-1]), np.append(1.0, curve.prices[::-1])
-    start, end, top, bottom = rates[:-1], rates[1:], prices[:-1], prices[1:]
-    top = np.where((top == np.nextafter(bottom, 2)) | (bottom == 0), bottom, top)  # Atoms are exact.
-    start, end, top, bottom = (column[rates[:-1] < rates[1:]] for column in (start, end, top, bottom))
-    return np.column_stack([start, end, top, (bottom - top) / (end - start)])
+    segments = np.empty((len(curve.prices), 4))
+    return segments[: _invert(curve.prices, curve.rates, segments)]
+
+
+@jit
+def _invert(prices: Floats, rates: Floats, segments: Floats) -> int:
+    """Write a segment for each cell in which the rate falls, from the highest price down, and count them."""
+    count, start, top = 0, 0.0, 1.0
+    for point in range(len(prices) - 1, -1, -1):
+        end, bottom = rates[point], prices[point]
+        if start < end:
+            # Atoms are exact. Only neighbouring floats have no third between them.
+            value = top if 0 < bottom < (bottom + top) / 2 < top else bottom
+            segments[count, 0], segments[count, 1] = start, end
+            segments[count, 2], segments[count, 3] = value, (bottom - value) / (end - start)
+            count += 1
+        start, top = end, bottom
+    return count
 
 
 def stream_keys(seed: int, buyers: Buyers, market: Market) -> NDArray[np.uint64]:

@@ -7,12 +7,17 @@ undeclared atom ends between two neighbouring floats, and a tail is resolved in 
 from __future__ import annotations
 
 import functools
+from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from pricearena._model.errors import InputError
 from pricearena._model.protocols import Demand, Floats
+from pricearena._simulation.jit import jit
+
+Places = NDArray[np.int64]
 
 # These constants are part of the seeded stream, and a change to one changes cited numbers: the buyers are
 # drawn from a table with the first tolerance, and a demand may be built on one with the second.
@@ -23,7 +28,8 @@ _LOWEST_PRICE = 2.0**-60
 _MAX_SPLITS = 4_000_000
 _ROUNDING = 2e-7  # Lets through a sales rate that was computed in single precision.
 _GOLDEN = 0.3819660112501051  # Off centre, so that evenly spaced steps never look like a line.
-_PROBES = np.concatenate([(np.arange(16) + _GOLDEN) / 16, _GOLDEN / 2.0 ** np.arange(5, 21)])
+_PROBES = np.sort(np.concatenate([(np.arange(16) + _GOLDEN) / 16, _GOLDEN / 2.0 ** np.arange(5, 21)]))
+_GRID = np.concatenate([[0.0], _LOWEST_PRICE * 2.0 ** np.arange(50), np.arange(1, 1025) / 1024])
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -51,11 +57,36 @@ def concave_hull(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """The corners of the least concave function above the points: their slopes, pooled until they fall."""
     if len(x) < 3:
         return x, y
-    from scipy.optimize import isotonic_regression
-
     widths = np.diff(x)
-    corners = isotonic_regression(np.diff(y) / widths, weights=widths, increasing=False).blocks
+    ends = np.zeros(len(x), np.int64)
+    blocks = _pool((np.diff(y) / widths)[::-1].copy(), widths[::-1].copy(), ends)
+    corners = len(widths) - ends[blocks::-1]
     return x[corners], y[corners]
+
+
+@jit
+def _pool(means: Floats, weights: Floats, ends: Places) -> int:
+    """Pool adjacent violators in place until the means rise (Busing, 2022), and count the blocks.
+
+    The sums are in the order of scipy's `isotonic_regression`, whose import takes a quarter of a second.
+    """
+    blocks = end = 0
+    while end < len(means):
+        mean, weight = means[end], weights[end]
+        end += 1
+        if blocks and means[blocks - 1] >= mean:
+            blocks -= 1
+            total, weight = weights[blocks] * means[blocks] + weight * mean, weights[blocks] + weight
+            while end < len(means) and total / weight >= means[end]:
+                total, weight = total + weights[end] * means[end], weight + weights[end]
+                end += 1
+            while blocks and means[blocks - 1] >= total / weight:
+                blocks -= 1
+                total, weight = total + weights[blocks] * means[blocks], weight + weights[blocks]
+            mean = total / weight
+        means[blocks], weights[blocks], ends[blocks + 1] = mean, weight, end
+        blocks += 1
+    return blocks
 
 
 _latest: list[tuple[Demand, Floats, SalesCurve]] = []
@@ -73,44 +104,87 @@ def sales_curve(demand: Demand) -> SalesCurve:
 
 
 def tabulate(demand: Demand, tolerance: float, with_revenue: bool = False) -> SalesCurve:
+    """The points are kept in the order in which they are found, and `links` leads from each to the next.
+
+    A cell is named by its lower point. Each round tests all open cells with one call of `sales_rate`.
+    """
     prices = _first_prices(demand)
-    rates = sales_rates(demand, prices)
-    found = [(prices, rates)]
-    low, high, above, below = prices[:-1], prices[1:], rates[:-1], rates[1:]
-    splits = 0
-    while splits < _MAX_SPLITS:
-        middle = low + _GOLDEN * (high - low)
-        room = (low < middle) & (middle < high) & (low > 0)
-        if not room.all():
-            low, middle, high, above, below = (side[room] for side in (low, middle, high, above, below))
-        if not len(middle):
+    rates, size = sales_rates(demand, prices), len(prices)
+    links, cells, most = np.arange(1, size + 1), np.arange(size - 1), size + _MAX_SPLITS
+    while size < most:
+        middles = np.empty(len(cells))
+        if not (count := _test_points(prices, links, cells, middles)):
             break
-        rate = sales_rates(demand, middle)
-        width, fall = high - low, above - below
-        error = np.abs(rate - (above - fall * (middle - low) / width))
+        if size + count > len(prices):
+            prices, rates, links = (_enlarged(column, 4 * size) for column in (prices, rates, links))
+        tested, halves = sales_rates(demand, middles[:count]), np.empty(2 * count, np.int64)
+        splits = _split(prices, rates, links, size, cells, middles, tested, halves, tolerance, with_revenue)
+        size, cells = size + splits, halves[: 2 * splits]
+    curve = np.empty(size), np.empty(size)
+    _follow(prices, rates, links, *curve)
+    return SalesCurve(curve[0], _falling(*curve))
+
+
+def _enlarged(column: NDArray[Any], size: int) -> NDArray[Any]:
+    larger = np.empty(size, column.dtype)
+    larger[: len(column)] = column
+    return larger
+
+
+@jit
+def _test_points(prices: Floats, links: Places, cells: Places, middles: Floats) -> int:
+    """Keep the cells that have room for a test point, and count them."""
+    count = 0
+    for place in range(len(cells)):
+        cell = cells[place]
+        low, high = prices[cell], prices[links[cell]]
+        middle = low + _GOLDEN * (high - low)
+        if 0 < low < middle < high:
+            cells[count], middles[count] = cell, middle
+            count += 1
+    return count
+
+
+@jit
+def _split(
+    prices: Floats,
+    rates: Floats,
+    links: Places,
+    size: int,
+    cells: Places,
+    middles: Floats,
+    tested: Floats,
+    halves: Places,
+    tolerance: float,
+    with_revenue: bool,
+) -> int:
+    """Add each test point that is off its chord, list the halves of its cell, and count those points."""
+    splits = 0
+    for place in range(len(tested)):
+        cell, middle, rate = cells[place], middles[place], tested[place]
+        low, high, above = prices[cell], prices[links[cell]], rates[cell]
+        width, fall = high - low, above - rates[links[cell]]
+        error = abs(rate - (above - fall * (middle - low) / width))
         if with_revenue:  # Revenue is a parabola in the rate even where the rate is linear in the price.
             error += fall * width / (4 * high)
-        split = np.flatnonzero(error > tolerance * rate + _NEGLIGIBLE_RATE)
-        middle, rate = middle[split], rate[split]
-        found.append((middle, rate))
-        splits += len(middle)
-        low, high = _in_turns(low[split], middle), _in_turns(middle, high[split])
-        above, below = _in_turns(above[split], rate), _in_turns(rate, below[split])
-    prices, rates = (np.concatenate(column) for column in zip(*found, strict=True))
-    order = prices.argsort(kind="stable")
-    return SalesCurve(prices[order], _falling(prices[order], rates[order]))
+        if error > tolerance * rate + _NEGLIGIBLE_RATE:
+            new = size + splits
+            prices[new], rates[new], links[new], links[cell] = middle, rate, links[cell], new
+            halves[2 * splits], halves[2 * splits + 1] = cell, new
+            splits += 1
+    return splits
 
 
-def _in_turns(left: Floats, right: Floats) -> Floats:
-    """The two halves of each cell side by side. Cells in order are quicker to look up and to sort."""
-    both = np.empty(2 * len(left))
-    both[::2], both[1::2] = left, right
-    return both
+@jit
+def _follow(prices: Floats, rates: Floats, links: Places, rising: Floats, their_rates: Floats) -> None:
+    point = 0
+    for place in range(len(rising)):
+        rising[place], their_rates[place], point = prices[point], rates[point], links[point]
 
 
 def probe(demand: Demand) -> Floats:
     """The sales rates at a few fixed prices: what tells one demand's buyers from another's."""
-    return sales_rates(demand, np.sort(_PROBES))
+    return sales_rates(demand, _PROBES)
 
 
 def declared_atoms(demand: Demand) -> Floats:
@@ -123,7 +197,7 @@ def declared_atoms(demand: Demand) -> Floats:
 
 def _first_prices(demand: Demand) -> Floats:
     atoms = declared_atoms(demand)
-    prices = [np.arange(1025) / 1024, _LOWEST_PRICE * 2.0 ** np.arange(50), atoms, np.nextafter(atoms, 1)]
+    prices = [_GRID, atoms, np.nextafter(atoms, 1)]
     if inverse := getattr(demand, "price_at", None):
         prices.append(np.clip(np.nan_to_num(inverse(np.arange(1, 1024) / 1024)), 0, 1))
     merged = np.unique(np.concatenate(prices))
