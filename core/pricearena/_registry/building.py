@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextvars
 import copy
 import functools
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ import attrs
 from pricearena._model.errors import InputError, suggest
 from pricearena._model.protocols import Benchmark, Demand, Strategy
 from pricearena._registry.copies import BuiltOnce, copier
-from pricearena._registry.entries import Entry, Registry, signature
+from pricearena._registry.entries import Entry, Registry
 from pricearena._registry.hooks import PROJECT
 from pricearena._registry.plugins import (
     METHODS,
@@ -61,7 +60,7 @@ class Builder:
         """Build the component once, to check its arguments, and return a way to build it again."""
         cls, arguments = load_classes(entry.plugin)[entry.kind, entry.name], spec.arguments
         check_names(entry, spec)
-        _check_types(cls, spec)
+        _check_types(entry, spec, arguments)
         if isinstance(arguments.get("path"), str):
             self.files.append(self.folder / Path(arguments["path"]).expanduser())
             arguments["path"] = str(self.files[-1])
@@ -101,15 +100,14 @@ def check_names(entry: Entry, spec: Spec) -> None:
             raise InputError(f"{spec.name} needs the parameter {name!r}, as in {spec.name}({name}=...)")
 
 
-def _check_types(cls: type, spec: Spec) -> None:
+def _check_types(entry: Entry, spec: Spec, arguments: dict[str, Any]) -> None:
     """Refuse an argument that plainly contradicts a simple annotation, before it fails in play."""
-    arguments = spec.arguments
-    for name, parameter in signature(cls).items():
-        annotation, value = parameter.annotation, arguments.get(name, parameter.default)
-        allowed = re.split(r"\s*\|\s*", annotation.__name__ if type(annotation) is type else str(annotation))
-        if value is parameter.default or not set(allowed) <= set(_SIMPLE_TYPES):
+    defaults = dict(entry.parameters)
+    for name, allowed in entry.annotations:
+        if name not in arguments or not set(allowed) <= _SIMPLE_TYPES.keys():
             continue
-        if not any(type(value) in _SIMPLE_TYPES[word] for word in allowed):
+        value = arguments[name]
+        if not any(type(value) in _SIMPLE_TYPES[word] for word in allowed) and repr(value) != defaults[name]:
             expected = " or ".join(_TYPE_WORDS.get(word, word) for word in allowed)
             raise InputError(f"{spec}: {name} must be {expected}, not {value!r}")
 

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
+import pickle
+import re
 import traceback
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
 import attrs
 
@@ -31,7 +35,7 @@ class Entry:
     """A component on offer.
 
     `parameters` pairs each name with its default's repr, or None if it has none. `origin` is the module and
-    the name of its class.
+    the name of its class. `annotations` pairs each name with the alternatives of its annotation.
     """
 
     kind: Kind
@@ -40,6 +44,7 @@ class Entry:
     description: str
     parameters: tuple[tuple[str, str | None], ...]
     origin: tuple[str, str] = ("", "")
+    annotations: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
     @property
     def needs_arguments(self) -> bool:
@@ -81,11 +86,17 @@ def survey(plugin: Plugin) -> list[Entry] | Broken:
 
 
 def _entry(kind: Kind, name: str, plugin: Plugin, cls: type) -> Entry:
-    origin = cls.__module__, cls.__qualname__
-    return Entry(kind, name, plugin, inspect.cleandoc(cls.__doc__ or ""), _parameters(cls), origin)
+    description, origin = inspect.cleandoc(cls.__doc__ or ""), (cls.__module__, cls.__qualname__)
+    signature = _signature(cls)
+    annotations = tuple((key, _alternatives(parameter.annotation)) for key, parameter in signature.items())
+    return Entry(kind, name, plugin, description, _parameters(cls, signature), origin, annotations)
 
 
-def signature(cls: type) -> dict[str, inspect.Parameter]:
+def _alternatives(annotation: object) -> tuple[str, ...]:
+    return tuple(re.split(r"\s*\|\s*", annotation.__name__ if type(annotation) is type else str(annotation)))
+
+
+def _signature(cls: type) -> dict[str, inspect.Parameter]:
     """The constructor's parameters. One that takes any keyword is named with its two stars."""
     parameters = lenient_signature(cls).parameters.values()
     return {
@@ -95,8 +106,8 @@ def signature(cls: type) -> dict[str, inspect.Parameter]:
     }
 
 
-def _parameters(cls: type) -> tuple[tuple[str, str | None], ...]:
-    defaults = {name: parameter.default for name, parameter in signature(cls).items()}
+def _parameters(cls: type, signature: dict[str, inspect.Parameter]) -> tuple[tuple[str, str | None], ...]:
+    defaults = {name: parameter.default for name, parameter in signature.items()}
     for field in attrs.fields(cls) if attrs.has(cls) else ():
         if defaults.get(field.alias) is attrs.NOTHING:
             defaults[field.alias] = ... if field.default.takes_self else field.default.factory()
@@ -110,6 +121,14 @@ def _parameters(cls: type) -> tuple[tuple[str, str | None], ...]:
 class Registry:
     entries: tuple[Entry, ...]
     broken: tuple[Broken, ...]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The registry travels with every task, so each process converts it only once."""
+        return _unpickled, (self._pickled,)
+
+    @functools.cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps((self.entries, self.broken))
 
     @classmethod
     def installed(cls, survey: Survey = survey) -> Registry:
@@ -161,6 +180,11 @@ class Registry:
             f"{' and '.join(str(entry.plugin) for entry in entries)}; "
             f"uninstall one, or write {' or '.join(map(self.spelling, entries))}"
         )
+
+
+@functools.lru_cache(maxsize=4)
+def _unpickled(pickled: bytes) -> Registry:
+    return Registry(*pickle.loads(pickled))
 
 
 def offered_by_file(path: Path, survey: Survey) -> list[Entry]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 
 from pricearena._model.errors import InputError, suggest
@@ -17,7 +18,7 @@ def parse_markets(text: Market | str) -> list[Market]:
     if isinstance(text, Market):
         return [text]
     if isinstance(text, str) and re.match(r"\s*market\s*(\(|$)", text):
-        return [_long_form(spec) for spec in parse_sweep(text)]
+        return list(_long_forms(text))
     match = re.fullmatch(f"{_COUNT}:{_COUNT}", text) if isinstance(text, str) else None
     sizes = [float(size.replace("_", "")) for size in match.groups()] if match else []
     if not sizes or not all(size.is_integer() for size in sizes):
@@ -39,6 +40,11 @@ def parse_market(text: Market | str) -> Market:
     if len(markets) > 1:
         raise InputError(f"{text}: one market is needed here, not a sweep of {len(markets)}")
     return markets[0]
+
+
+@functools.lru_cache(maxsize=1024)  # Planning, scoring and printing each read the markets of a family.
+def _long_forms(text: str) -> tuple[Market, ...]:
+    return tuple(map(_long_form, parse_sweep(text)))
 
 
 def _long_form(spec: Spec) -> Market:

@@ -43,8 +43,9 @@ class Spec:
 
 def rewrite_paths(text: str, change: Callable[[str], str]) -> str:
     """Change each file that a spec names, as a quoted ``path=`` or as FILE.py, in nested specs too."""
-    text = _PATH.sub(lambda found: found["start"] + change(found["path"]) + found["quote"], text)
-    return _PYTHON_FILE.sub(lambda found: change(found[0]), text)
+    if "path" in text:  # Either pattern takes long to fail on a family's long specs.
+        text = _PATH.sub(lambda found: found["start"] + change(found["path"]) + found["quote"], text)
+    return _PYTHON_FILE.sub(lambda found: change(found[0]), text) if ".py" in text else text
 
 
 def forward_slashes(path: str) -> str:
