@@ -31,6 +31,7 @@ class Expected:
 
 
 _confirmed: dict[Expected, Callable[[], Any]] = tournament_cache()
+_versions: dict[str, list[str]] = tournament_cache()
 
 
 def confirmed_maker(factory: Factory, expected: Expected) -> Callable[[], Any]:
@@ -57,7 +58,7 @@ def confirm(factory: Factory, expected: Expected) -> None:
 def _confirm_plugin(factory: SpecFactory) -> None:
     plugin = factory.entry.plugin
     if plugin.distribution:
-        found = [item.version for item in importlib.metadata.distributions(name=plugin.distribution)]
+        found = _installed_versions(plugin.distribution)
     else:
         found = [str(plugin.version)] if Path(plugin.target).is_file() else []
     if not found:
@@ -66,3 +67,11 @@ def _confirm_plugin(factory: SpecFactory) -> None:
         raise InputError(
             f"a worker has version {found[0]} of the plugin {plugin}, which provides {factory.label}"
         )
+
+
+def _installed_versions(distribution: str) -> list[str]:
+    if distribution not in _versions:
+        _versions[distribution] = [
+            item.version for item in importlib.metadata.distributions(name=distribution)
+        ]
+    return _versions[distribution]
