@@ -27,7 +27,8 @@ def make_setting(buyers: Buyers, market: Market, seed: int) -> Setting:
     if break_even := market.min_price / market.max_price:
         # A value below break-even becomes negative, so that its buyer refuses even the price 0.
         segments[:, 2] -= break_even
-        segments[:, 2:] /= 1 - break_even
+        for column in segments.T[2:]:  # numpy is slow on rows of two.
+            column /= 1 - break_even
     keys, menu = stream_keys(seed, buyers, market), np.array(market.prices or (), float)
     floor = -1.0 if break_even else 0.0
     return Setting(segments, buyers.guide, floor, keys, _schedule(buyers, market), menu, market.items)
