@@ -35,6 +35,7 @@ _extensions: dict[int, tuple[object, str]] = {}
 class Snapshot:
     def __init__(self, function: FunctionType, check_bounds: bool) -> None:
         support.check_compiler_enabled()
+        support.check_internals()
         self._check_bounds = check_bounds
         self._nodes: dict[int, Node] = {}
         self._readers: list[Thaw] = []
