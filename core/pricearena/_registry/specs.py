@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import ast
+import functools
 import itertools
 import math
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -34,11 +35,16 @@ class Spec:
 
     @property
     def arguments(self) -> dict[str, Any]:
-        return {key: ast.literal_eval(literal) for key, literal in self.literals}
+        return {key: ast.literal_eval(_parsed(literal)) for key, literal in self.literals}
 
     def __str__(self) -> str:
         arguments = ", ".join(f"{key}={literal}" for key, literal in self.literals)
         return f"{self.name}({arguments})" if arguments else self.name
+
+
+@functools.lru_cache(maxsize=4096)
+def _parsed(literal: str) -> ast.expr:
+    return ast.parse(literal, mode="eval").body
 
 
 def rewrite_paths(text: str, change: Callable[[str], str]) -> str:
@@ -84,7 +90,8 @@ def parse_spec(text: str) -> Spec:
     return specs[0]
 
 
-def _choices(source: str) -> dict[str, list[str]]:
+@functools.lru_cache(maxsize=4096)  # A family's specs are read when they are drawn, planned and played.
+def _choices(source: str) -> Mapping[str, list[str]]:
     with warnings.catch_warnings(action="ignore"):
         call = ast.parse(source, mode="eval").body
     if not isinstance(call, ast.Call) or not isinstance(call.func, ast.Name):

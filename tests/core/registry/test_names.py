@@ -1,3 +1,4 @@
+import pickle
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,11 @@ def test_a_stranger_keeps_a_name_that_a_later_built_in_has_too():
     assert [both.spelling(entry) for entry in both.entries] == ["pricearena:pacing", "pacing"]
     assert [both.namesakes(entry) for entry in both.entries] == [[entry] for entry in both.entries]
     assert owner(registry("pacing", "pricearena"), "pacing") == "pricearena"
+
+
+def test_each_registry_survives_pickling():
+    registries = [registry("pacing", "ann"), registry("pacing", "bob"), registry("pacing", "ann")]
+    assert pickle.loads(pickle.dumps(registries)) == registries
 
 
 @pytest.mark.parametrize(

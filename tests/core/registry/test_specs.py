@@ -86,3 +86,8 @@ def test_markets(text):
 def test_a_bad_market_names_its_cause(text, message):
     with pytest.raises(InputError, match=message):
         parse_market(text)
+
+
+def test_a_component_that_changes_its_argument_leaves_the_spec_as_it_was():
+    parse_spec("discrete(values=[0.2, 0.5])").arguments["values"].clear()
+    assert parse_spec("discrete(values=[0.2, 0.5])").arguments == {"values": [0.2, 0.5]}
