@@ -162,6 +162,7 @@ def test_published_is_the_record_of_that_suite_in_the_package(inline, monkeypatc
         assert unmarked(
             save(inline, "joined.json", *words, "-s", "mine.py", "--against", "published")
         ) == unmarked(everyone)
+    assert load("joined.json.store").record == load("joined.json").record  # The store keeps it compact.
     inline.run("verify", "joined.json")
     assert "give --seed 2" in inline.refusal("run", "open", "-s", "mine.py", "--against", "published")
     assert "published for the suites open" in inline.refusal("run", "-s", "mine.py", "--against", "published")

@@ -28,6 +28,7 @@ from pricearena_tournaments._scoring.borrowing import Lender, Loan, borrow, chec
 from pricearena_tournaments._scoring.cells import instance_rows
 from pricearena_tournaments._scoring.failures import failure_row, tell
 from pricearena_tournaments._scoring.record import Record
+from pricearena_tournaments._scoring.record_files import compacted
 from pricearena_tournaments._scoring.recording import make_record
 from pricearena_tournaments._scoring.standings import worst_instances
 from pricearena_tournaments._scoring.stored import Details, StoredTournament
@@ -116,7 +117,9 @@ class Session:
             return stored
         if plan.family and self.options.out:
             self._trace_worst_instances(plan, stored, revisions)
-        self.store.tournaments.put(record, stored.details)
+        # A published board's cells were derived from its columns, which take a tenth of their room.
+        kept = compacted(record) if lender and lender.published else record
+        self.store.tournaments.put(kept, stored.details)
         self.store.commit()
         for message in (*map(tell, failures), *play_warnings(plan, played, revisions, stored)):
             self.options.log(message)

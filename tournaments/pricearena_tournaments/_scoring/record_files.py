@@ -62,7 +62,7 @@ def to_json(record: Record, compact: bool = False) -> str:
             return "[\n" + ",\n".join(f"  {dump(row)}" for row in value) + "\n ]"
         return dump(value)
 
-    written = _compacted(record) if compact else record
+    written = compacted(record) if compact else record
     return "{\n" + ",\n".join(f" {dump(key)}: {member(value)}" for key, value in written.items()) + "\n}"
 
 
@@ -105,7 +105,7 @@ def checked_record(record: Any, source: Path) -> Record:
     return with_parameters({key: record[key] for key in fields(Record) if key in record} | record)  # type: ignore[arg-type]
 
 
-def _compacted(record: Record) -> dict[str, Any]:
+def compacted(record: Record) -> dict[str, Any]:
     if is_first_release(record):
         raise InputError("a record of release 0.1.0 has no compact form: play its tournament again")
     columns = [_columns(label, cells) for label, cells in cells_by_strategy(record).items()]
