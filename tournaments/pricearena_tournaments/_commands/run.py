@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 import attrs
 
 from pricearena_tournaments._commands.run_messages import data_read, play_warnings
+from pricearena_tournaments._execution import tasks
 from pricearena_tournaments._execution.benchmarks import (
     BenchmarkValues,
     Faults,
@@ -35,7 +36,7 @@ from pricearena_tournaments._scoring.stored import Details, StoredTournament
 from pricearena_tournaments._storage.store import Store
 from pricearena_tournaments._workers.local import LocalPool
 from pricearena_tournaments._workers.progress_bar import above_the_bar, progress_bar
-from pricearena_tournaments._workers.task import Pool
+from pricearena_tournaments._workers.task import Pool, Task
 
 if TYPE_CHECKING:
     from pricearena_tournaments._workers.cluster import ClusterPool
@@ -72,6 +73,8 @@ class Session:
 
     def __enter__(self) -> Self:
         self._stack.enter_context(self.pool)
+        if self.pool.slots > 1:  # Planning begins with steps that keep only one worker busy.
+            self.pool.submit(Task(tasks.load_libraries, (), self._limits.computation))
         return self
 
     def __exit__(self, *error: Any) -> None:

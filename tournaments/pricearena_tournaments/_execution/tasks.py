@@ -47,7 +47,15 @@ class Unsuited:
     message: str
 
 
+def load_libraries() -> None:
+    """Import what nearly every tournament needs, while this worker has nothing else to do."""
+    with serve.untimed():
+        import scipy.special  # noqa: F401
+    serve.leave_compiling_untimed()
+
+
 def summary(pickled_demand: PickledDemand, markets: tuple[Market, ...]) -> DemandSummary:
+    serve.leave_compiling_untimed()
     return labelling_errors(pickled_demand.factory.label, summarise, pickled_demand.demand, markets)  # type: ignore[no-any-return]
 
 

@@ -17,6 +17,7 @@ from pricearena_tournaments._planning.inspection import (
     inspect_demand,
     labelling_errors,
 )
+from pricearena_tournaments._workers import serve
 from pricearena_tournaments._workers.task import Failure, Payload, Pool
 
 _MAX_SENT_BYTES = 64 * 2**20
@@ -71,6 +72,7 @@ def complete_market(demand: BuiltDemand | Failed, market: Market) -> Market:
 
 def _inspect(factory: Factory) -> tuple[Provenance, Buyers, str, PickledDemand]:
     """The buyers come with their digest. A table that is too large to copy between processes is left out."""
+    serve.leave_compiling_untimed()
     provenance, buyers, pickled = inspect_demand(factory)
     table = buyers.digest()
     if buyers.segments.nbytes > _MAX_SENT_BYTES:
