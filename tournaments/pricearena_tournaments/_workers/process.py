@@ -48,6 +48,8 @@ _THREAD_LIMITS = dict.fromkeys(
     ),
     "1",
 )
+# glibc would return each table's memory to the system, and fault it in again for the next table.
+_MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(32 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(64 * 2**20)}
 # The order of a plugin's sets must be the same in every process, and the simulator needs numba's compiler.
 _OVERRIDES = {"PYTHONHASHSEED": "0", "NUMBA_DISABLE_JIT": "0"}
 
@@ -62,7 +64,8 @@ class WorkerProcess:
         self._answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
         arguments = [self._progress.path, str(os.getpid()), *map(os.path.abspath, sys.path)]
         self._child = Child(
-            [sys.executable, "-c", _BOOT, *arguments], _THREAD_LIMITS | dict(os.environ) | _OVERRIDES
+            [sys.executable, "-c", _BOOT, *arguments],
+            _THREAD_LIMITS | _MALLOC | dict(os.environ) | _OVERRIDES,
         )
         assert self._child.stdin and self._child.stderr
         self._tasks, self._relay = self._child.stdin, Relay(self._child.stderr)
