@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import signal
 from typing import Any
@@ -61,6 +63,8 @@ def main() -> None:
     """
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads would spin on the workers' cores.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    gc.set_threshold(50_000)  # Imports and a record's cells are many objects and no garbage.
+    atexit.register(gc.freeze)  # Python would look through them again on its way out.
 
 
 for _module in (playing, advise, catalogue, authoring, publishing, scaling, stress, tune):
