@@ -22,7 +22,7 @@ from pricearena._simulation.buyers import generator, run_number, strategy_keys
 from pricearena._simulation.driver import Prices, drive
 from pricearena._simulation.fitting import fit_market
 from pricearena._simulation.jit import one_check
-from pricearena._simulation.ledger import Ledger, rounded_sizes
+from pricearena._simulation.ledger import Ledger
 from pricearena._simulation.players import Player, misnamed_remember, parameters_of
 from pricearena._simulation.seasons import handled
 
@@ -143,7 +143,7 @@ class Seller:
             self._advice(override=True)
             self._warn_unless_handled("another price than its own was posted")
             self._warn_of_rules(where, price, posted)
-        self._ledger.record(posted, self._counted(self._ledger.steps, sales, buyers), sales)
+        self._ledger.record(posted, buyers, sales)
         self._rows.append(row)
         self._advised = None
 
@@ -155,13 +155,6 @@ class Seller:
         if price < market.min_price:
             self._warn(f"The price {price:.15g} is below break-even, and counts as {market.min_price:.15g}.")
         return max(0.0, market.from_money(price))
-
-    def _counted(self, step: int, sales: int, buyers: int | None) -> int:
-        if not self.market.periods:
-            return 1
-        if buyers is not None and self.market.observe == "buyers":
-            return buyers
-        return max(int(rounded_sizes(self.market)[step]), sales)
 
     def _warn_of_rules(self, where: str, price: float, posted: float) -> None:
         market, ledger = self.market, self._ledger
@@ -210,7 +203,7 @@ class Seller:
             for number, row in enumerate(zip(prices, sales, counts, strict=True), 1)
         ]
         posted = np.array([self._scaled(row[0]) for row in rows])
-        counted = np.array([self._counted(step, *row[1:]) for step, row in enumerate(rows)])
+        counted = np.array([self._ledger.counted(step, row[2], row[1]) for step, row in enumerate(rows)])
         self._hand_over(Log(posted, counted, np.array([row[1] for row in rows]), bool(sold_out)))
         self._seasons.append({"rows": rows, "sold_out": bool(sold_out), "added": True})
         self._open(max(1, self._season))

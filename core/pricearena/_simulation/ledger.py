@@ -41,7 +41,8 @@ class Ledger:
         self._items, self._steps, self._ruled = market.items, market.steps, market.ruled
         left = expected_buyers_left(market) if market.periods else np.empty(0)
         self._expected: list[float] = (left if market.poisson else left.astype(np.int64)).tolist()
-        self._assumed: list[int] = rounded_sizes(market).tolist() if market.observe == "sales" else []
+        self._assumed: list[int] = rounded_sizes(market).tolist() if market.periods else []
+        self._counts_buyers = market.observe == "buyers"
         self.open()
 
     def open(self, logged: bool = False) -> None:
@@ -75,10 +76,15 @@ class Ledger:
         """The price that is posted in the next step if the seller asks for this one."""
         return self.rules.nearest(price) if self.rules else self.market.nearest(price)
 
-    def record(self, price: float, buyers: int, sales: int) -> None:
+    def counted(self, step: int, buyers: int | None, sales: int) -> int:
+        """The buyers of a step as the seller counts them. `buyers` is None if nobody counted."""
+        if buyers is not None and self._counts_buyers:
+            return buyers
+        return max(self._assumed[step], sales) if self._assumed else 1
+
+    def record(self, price: float, buyers: int | None, sales: int) -> None:
         """Take in one step, with the price that was really posted."""
-        if self._assumed:
-            buyers = max(self._assumed[self.steps], sales)
+        buyers = self.counted(self.steps, buyers, sales)
         self.steps += 1
         self.come += buyers
         self.sold += sales
