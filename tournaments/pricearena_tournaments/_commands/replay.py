@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 
 import attrs
@@ -55,9 +56,7 @@ def replay_run(
 def prices_in_money(played: Replay, market: str) -> list[float]:
     """A price of the menu comes out as it was written, whatever last digit scaling gave it."""
     seen = attrs.evolve(parse_market(market), max_price=played.max_price)
-    menu = dict(zip(seen.prices or (), seen.menu or (), strict=True))
-    amounts = seen.to_money(played.prices).tolist()
-    return [menu.get(price, amount) for price, amount in zip(played.prices.tolist(), amounts, strict=True)]
+    return list(map(functools.lru_cache(seen.to_money), played.prices.tolist()))  # Most prices recur.
 
 
 def replay_lines(played: Replay, market: str) -> Iterator[str]:
