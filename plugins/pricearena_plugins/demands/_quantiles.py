@@ -62,16 +62,20 @@ def _graph(demand: Demand) -> tuple[Floats, Floats]:
 
 
 def _values_at(wanted: Floats, rates: Floats, prices: Floats) -> Floats:
-    """The lowest and the highest price with each sales rate. They differ at a gap."""
-    first, after = np.searchsorted(-rates, -wanted, "left"), np.searchsorted(-rates, -wanted, "right")
-    last = after - 1
-    with np.errstate(all="ignore"):
-        part = (rates[last] - wanted) / (rates[last] - rates[first])
-        between = np.minimum(prices[last] + part * (prices[first] - prices[last]), prices[first])
-    listed = first < after
-    return np.column_stack(
-        [np.where(listed, prices[first], between), np.where(listed, prices[last], between)]
-    )
+    """The lowest and the highest price with each sales rate. They differ at a gap.
+
+    `wanted` must include all of `rates`.
+    """
+    counts = np.bincount(np.searchsorted(-wanted, -rates), minlength=len(wanted))
+    last = counts.cumsum() - 1
+    first = last + 1 - counts
+    values = np.column_stack([prices[first], prices[last]])
+    unlisted = np.flatnonzero(counts == 0)
+    low, high = last[unlisted], first[unlisted]
+    part = (rates[low] - wanted[unlisted]) / (rates[low] - rates[high])
+    between = np.minimum(prices[low] + part * (prices[high] - prices[low]), prices[high])
+    values[unlisted, 0] = values[unlisted, 1] = between
+    return values
 
 
 @attrs.frozen(eq=False)

@@ -7,6 +7,7 @@ the next. So each number is made from one raw word, by arithmetic that IEEE 754 
 from __future__ import annotations
 
 import decimal
+import functools
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, TypeVar
 
@@ -28,6 +29,7 @@ def exp(number: float) -> float:
     return float(_EXACT.exp(_EXACT.create_decimal_from_float(number)))
 
 
+@functools.lru_cache(maxsize=256)  # Most logarithms are those of the same few ranges.
 def log(number: float) -> float:
     return float(_EXACT.ln(_EXACT.create_decimal_from_float(number)))
 
