@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 import attrs
 
 from pricearena_tournaments._commands.run_messages import data_read, play_warnings
+from pricearena_tournaments._execution import tasks
 from pricearena_tournaments._execution.benchmarks import (
     BenchmarkValues,
     Faults,
@@ -28,13 +29,14 @@ from pricearena_tournaments._scoring.borrowing import Lender, Loan, borrow, chec
 from pricearena_tournaments._scoring.cells import instance_rows
 from pricearena_tournaments._scoring.failures import failure_row, tell
 from pricearena_tournaments._scoring.record import Record
+from pricearena_tournaments._scoring.record_files import compacted
 from pricearena_tournaments._scoring.recording import make_record
 from pricearena_tournaments._scoring.standings import worst_instances
 from pricearena_tournaments._scoring.stored import Details, StoredTournament
 from pricearena_tournaments._storage.store import Store
 from pricearena_tournaments._workers.local import LocalPool
 from pricearena_tournaments._workers.progress_bar import above_the_bar, progress_bar
-from pricearena_tournaments._workers.task import Pool
+from pricearena_tournaments._workers.task import Pool, Task
 
 if TYPE_CHECKING:
     from pricearena_tournaments._workers.cluster import ClusterPool
@@ -71,6 +73,8 @@ class Session:
 
     def __enter__(self) -> Self:
         self._stack.enter_context(self.pool)
+        if self.pool.slots > 1:  # Planning begins with steps that keep only one worker busy.
+            self.pool.submit(Task(tasks.load_libraries, (), self._limits.computation))
         return self
 
     def __exit__(self, *error: Any) -> None:
@@ -116,7 +120,9 @@ class Session:
             return stored
         if plan.family and self.options.out:
             self._trace_worst_instances(plan, stored, revisions)
-        self.store.tournaments.put(record, stored.details)
+        # A published board's cells were derived from its columns, which take a tenth of their room.
+        kept = compacted(record) if lender and lender.published else record
+        self.store.tournaments.put(kept, stored.details)
         self.store.commit()
         for message in (*map(tell, failures), *play_warnings(plan, played, revisions, stored)):
             self.options.log(message)
