@@ -5,12 +5,13 @@ Times are by the wall clock.
 """
 
 import argparse
+import compileall
 import sys
 from pathlib import Path
 
 from reading import reading
 from simulation import gym, loops, markets, peers, rules, seasons, simulator, strategies
-from timing import options
+from timing import CHECKOUT, options
 from waiting import boards, cluster, commands, cores, first_run, memory, notebook, set_up
 
 HEADLINE = (first_run, boards, notebook, peers, loops, rules, seasons)
@@ -27,6 +28,8 @@ if __name__ == "__main__":
     parser.add_argument("--beside", type=Path, help="compare with this checkout, which must have a .venv")
     parser.parse_args(namespace=options)
     sys.stdout.reconfigure(line_buffering=True)
+    for folder in ("core", "plugins", "tournaments"):  # As pip does when it installs the other version.
+        compileall.compile_dir(CHECKOUT / folder, quiet=2)
     for name in options.parts:
         for part in PARTS[name]:
             part()

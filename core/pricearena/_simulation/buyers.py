@@ -17,7 +17,7 @@ from pricearena._model.market import Market
 from pricearena._model.protocols import Arrivals, Demand, Floats
 from pricearena._simulation.curves import BUYERS_TOLERANCE, probe, tabulate
 from pricearena._simulation.fitting import arrivals_of
-from pricearena._simulation.jit import jit
+from pricearena._simulation.jit import jit_if_enabled
 from pricearena._simulation.phases import max_price, phases_of
 
 STREAM_VERSION = 1
@@ -86,7 +86,7 @@ def _segments(demand: Demand) -> Floats:
     return segments[: _invert(curve.prices, curve.rates, segments)]
 
 
-@jit
+@jit_if_enabled
 def _invert(prices: Floats, rates: Floats, segments: Floats) -> int:
     """Write a segment for each cell in which the rate falls, from the highest price down, and count them."""
     count, start, top = 0, 0.0, 1.0

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from pricearena._model.errors import InputError
 from pricearena._model.protocols import Demand, Floats
-from pricearena._simulation.jit import jit
+from pricearena._simulation.jit import jit_if_enabled
 
 Places = NDArray[np.int64]
 
@@ -64,7 +64,7 @@ def concave_hull(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return x[corners], y[corners]
 
 
-@jit
+@jit_if_enabled
 def _pool(means: Floats, weights: Floats, ends: Places) -> int:
     """Pool adjacent violators in place until the means rise (Busing, 2022), and count the blocks.
 
@@ -131,7 +131,7 @@ def _enlarged(column: NDArray[Any], size: int) -> NDArray[Any]:
     return larger
 
 
-@jit
+@jit_if_enabled
 def _test_points(prices: Floats, links: Places, cells: Places, middles: Floats) -> int:
     """Keep the cells that have room for a test point, and count them."""
     count = 0
@@ -145,7 +145,7 @@ def _test_points(prices: Floats, links: Places, cells: Places, middles: Floats) 
     return count
 
 
-@jit
+@jit_if_enabled
 def _split(
     prices: Floats,
     rates: Floats,
@@ -175,7 +175,7 @@ def _split(
     return splits
 
 
-@jit
+@jit_if_enabled
 def _follow(prices: Floats, rates: Floats, links: Places, rising: Floats, their_rates: Floats) -> None:
     point = 0
     for place in range(len(rising)):

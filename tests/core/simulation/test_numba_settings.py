@@ -27,8 +27,12 @@ def test_a_tournament_plays_with_the_compiler_turned_off_and_simulate_names_the_
     record = desk.json("run", "-s", "fixed(price=0.2)", "-s", "ucb1", *CELL)
     assert [cell["status"] for cell in record["cells"]] == ["ok", "ok"]
     assert record["cells"][0]["revenue"] == pytest.approx(2)
-    program = "import pricearena; pricearena.simulate('ucb1', 'uniform', '10:1')"
+    program = (
+        "from pricearena import *; print(benchmark('fluid').revenue(demand('uniform'), Market(1000, 100))); "
+        "simulate('ucb1', 'uniform', '10:1')"
+    )
     done = subprocess.run([sys.executable, "-c", program], env=desk.env, capture_output=True, text=True)
+    assert float(done.stdout) == pytest.approx(90)  # A benchmark needs no compiler.
     assert "InputError: NUMBA_DISABLE_JIT is set" in done.stderr
 
 

@@ -15,7 +15,7 @@ from pricearena._simulation.jit.options import INNERMOST
 if TYPE_CHECKING:
     from pricearena._simulation.jit.snapshots import Snapshot
 
-__all__ = ["INNERMOST", "Compiler", "jit", "one_check", "register_callees"]
+__all__ = ["INNERMOST", "Compiler", "jit", "jit_if_enabled", "one_check", "register_callees"]
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -81,6 +81,19 @@ def jit(function: Callable[P, R]) -> Callable[P, R]:
         return dispatcher()(*args, **kwargs)  # type: ignore[no-any-return]
 
     call.jitted = True  # type: ignore[attr-defined]
+    return call
+
+
+def jit_if_enabled(function: Callable[P, R]) -> Callable[P, R]:
+    """`jit`, for a function of the core that also runs as plain Python where NUMBA_DISABLE_JIT is set."""
+    compiled = jit(function)
+
+    @functools.wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        import numba
+
+        return (function if numba.config.DISABLE_JIT else compiled)(*args, **kwargs)
+
     return call
 
 
