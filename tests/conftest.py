@@ -2,6 +2,8 @@ import os
 
 # Idle BLAS threads spin, which triples the cost of a fit. numpy reads this when it is first imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A second worker doubles the cost of a small tournament. Tests of several workers ask for them.
+os.environ["PYTHON_CPU_COUNT"] = "1"
 
 import compileall
 import gc
@@ -62,11 +64,40 @@ def pytest_runtest_makereport(item):
     return report
 
 
+class CommandServers:
+    """Two of command_server.py, used in turns, so that consecutive commands differ in their hash seeds."""
+
+    def __init__(self, folder):
+        self.files = [folder / "out", folder / "err"]
+        self.env = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+        self.started = []
+
+    def suit(self, env):
+        """A command with another environment needs a start of its own, where Python or libc may read it."""
+        changed = {name for name, _ in env.items() ^ self.env.items()}
+        return sys.platform == "linux" and changed <= {"PYTHONPATH", "PYTEST_CURRENT_TEST"}
+
+    def run(self, words, folder, env):
+        if len(self.started) < 2:
+            command = [sys.executable, "-P", Path(__file__).with_name("command_server.py")]
+            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+            self.started.insert(0, subprocess.Popen(command, cwd="/", env=self.env, **pipes))
+        server = self.started.pop(0)
+        for file in self.files:
+            file.write_bytes(b"")
+        out, err = map(str, self.files)
+        request = {"words": [*map(str, words)], "folder": str(folder), "env": env, "out": out, "err": err}
+        print(json.dumps(request), file=server.stdin, flush=True)
+        code = int(server.stdout.readline())
+        self.started.append(server)
+        return code, *(file.read_text(encoding="utf-8") for file in self.files)
+
+
 class Desk:
     """A user's folder, from which the real command is run, with a place to install plugins."""
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, servers):
+        self.folder, self.servers = folder, servers
         self.site = folder / "site-packages"
         self.site.mkdir()
         self.env = os.environ | {"PYTHONPATH": str(self.site), "PYTHONDONTWRITEBYTECODE": "1"}
@@ -86,21 +117,22 @@ class Desk:
         self.write(f"{site}/{name}.dist-info/entry_points.txt", f"[pricearena]\nplugin = {name}\n")
 
     def start(self, *words, **options):
-        # A second worker doubles the cost of a small tournament. Tests of several workers ask for them.
-        if words[0] in ("run", "verify") and not {"-j", "--jobs"} & set(words):
-            words = (*words, "--jobs", 1)
         command = [sys.executable, "-P", "-m", "pricearena_tournaments", *map(str, words)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
         return subprocess.Popen(command, cwd=self.folder, env=self.env, **pipes, **options)
 
     def run(self, *words, status=0, **options):
-        with self.start(*words, **options) as process:
-            try:
-                out, err = process.communicate(timeout=600)
-            finally:
-                process.kill()
-        assert process.returncode == status, err + out
-        return subprocess.CompletedProcess(process.args, status, out, err)
+        if not options and self.servers.suit(self.env):
+            code, out, err = self.servers.run(words, self.folder, self.env)
+        else:
+            with self.start(*words, **options) as process:
+                try:
+                    out, err = process.communicate(timeout=600)
+                finally:
+                    process.kill()
+            code = process.returncode
+        assert code == status, err + out
+        return subprocess.CompletedProcess(words, status, out, err)
 
     def json(self, *words, status=0):
         return json.loads(self.run(*words, "--format", "json", status=status).stdout)
@@ -122,10 +154,18 @@ class Desk:
         return found
 
 
+@pytest.fixture(scope="session")
+def command_servers(tmp_path_factory):
+    servers = CommandServers(tmp_path_factory.mktemp("commands"))
+    yield servers
+    for server in servers.started:
+        server.communicate()
+
+
 @pytest.fixture
-def desk(tmp_path, monkeypatch):
+def desk(tmp_path, monkeypatch, command_servers):
     monkeypatch.chdir(tmp_path)
-    return Desk(tmp_path)
+    return Desk(tmp_path, command_servers)
 
 
 @pytest.fixture(scope="session")

@@ -101,6 +101,8 @@ def has_examples(page):
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch, in_process):
     monkeypatch.chdir(tmp_path)
+    if page.name == "README.md":  # It runs with all the machine's cores, as a newcomer's commands do.
+        monkeypatch.delenv("PYTHON_CPU_COUNT")
     assert follow(page, tmp_path, Path(sys.executable).parent, ["tournament"], in_process) > 0
 
 

@@ -45,8 +45,11 @@ def test_a_system_without_control_groups_has_no_quota(tmp_path):
     assert list(cores.cpu_quotas(tmp_path)) == []
 
 
-@pytest.mark.parametrize(("quotas", "jobs"), [([], 64), ([8, 3], 3), ([100], 64)])
-def test_the_default_is_the_least_of_the_cores_and_the_quotas(monkeypatch, quotas, jobs):
+@pytest.mark.parametrize(
+    ("quotas", "stated", "jobs"), [([], "", 64), ([8, 3], "default", 3), ([100], "0", 64), ([3], "5", 5)]
+)
+def test_the_default_is_the_least_of_the_cores_and_the_quotas(monkeypatch, quotas, stated, jobs):
+    monkeypatch.setenv("PYTHON_CPU_COUNT", stated)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
     monkeypatch.setattr(cores, "sys", SimpleNamespace(platform="linux"))
     monkeypatch.setattr(cores, "cpu_quotas", lambda _: quotas)

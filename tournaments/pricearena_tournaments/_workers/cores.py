@@ -11,6 +11,9 @@ from pathlib import Path, PurePosixPath
 
 
 def usable_cores() -> int:
+    # Python itself reads this variable from version 3.13 on.
+    if (stated := os.environ.get("PYTHON_CPU_COUNT", "")).isdecimal() and int(stated):
+        return int(stated)
     if sys.platform == "linux":
         return min([len(os.sched_getaffinity(0)), *cpu_quotas(Path("/proc/self"))])
     return os.cpu_count() or 1
