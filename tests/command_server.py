@@ -6,6 +6,7 @@ A request is a line of JSON on standard input, and the answer is a line with the
 
 import json
 import os
+import pkgutil
 import runpy
 import signal
 import sys
@@ -20,6 +21,13 @@ import pricearena_tournaments.cli  # noqa: F401
 SECONDS = 600
 
 
+def needs_a_cold_start(env):
+    """Python and libc read some variables only at the start, and a test may replace an imported module."""
+    changed = {name for name, _ in env.items() ^ os.environ.items()}
+    installed = {module.name for module in pkgutil.iter_modules(env["PYTHONPATH"].split(os.pathsep))}
+    return changed - {"PYTHONPATH", "PYTEST_CURRENT_TEST"} or installed & {*sys.modules, "sitecustomize"}
+
+
 def become_command(words, folder, env, out, err):
     signal.alarm(SECONDS)
     for descriptor, path in enumerate((os.devnull, out, err)):
@@ -27,6 +35,8 @@ def become_command(words, folder, env, out, err):
         os.dup2(opened, descriptor)
         os.close(opened)
     os.chdir(folder)
+    if needs_a_cold_start(env):
+        os.execve(sys.executable, [sys.executable, "-P", "-m", "pricearena_tournaments", *words], env)
     os.environ.clear()
     os.environ.update(env)
     sys.path[:0] = env["PYTHONPATH"].split(os.pathsep)

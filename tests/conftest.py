@@ -64,24 +64,21 @@ def pytest_runtest_makereport(item):
     return report
 
 
+STARTING_ENV = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+
+
 class CommandServers:
     """Two of command_server.py, used in turns, so that consecutive commands differ in their hash seeds."""
 
     def __init__(self, folder):
         self.files = [folder / "out", folder / "err"]
-        self.env = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
         self.started = []
-
-    def suit(self, env):
-        """A command with another environment needs a start of its own, where Python or libc may read it."""
-        changed = {name for name, _ in env.items() ^ self.env.items()}
-        return sys.platform == "linux" and changed <= {"PYTHONPATH", "PYTEST_CURRENT_TEST"}
 
     def run(self, words, folder, env):
         if len(self.started) < 2:
             command = [sys.executable, "-P", Path(__file__).with_name("command_server.py")]
             pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-            self.started.insert(0, subprocess.Popen(command, cwd="/", env=self.env, **pipes))
+            self.started.insert(0, subprocess.Popen(command, cwd="/", env=STARTING_ENV, **pipes))
         server = self.started.pop(0)
         for file in self.files:
             file.write_bytes(b"")
@@ -122,7 +119,7 @@ class Desk:
         return subprocess.Popen(command, cwd=self.folder, env=self.env, **pipes, **options)
 
     def run(self, *words, status=0, **options):
-        if not options and self.servers.suit(self.env):
+        if not options and sys.platform == "linux":
             code, out, err = self.servers.run(words, self.folder, self.env)
         else:
             with self.start(*words, **options) as process:

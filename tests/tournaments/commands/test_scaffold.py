@@ -22,9 +22,8 @@ def test_a_new_project_passes_its_own_tests_and_plays(desk, kind, name, played):
     project = tomllib.loads((desk.folder / name / "pyproject.toml").read_text())["project"]
     desk.install("installed", f"from {project['entry-points']['pricearena'][name]} import *")
     desk.env["PYTHONPATH"] = str(desk.folder / name / "src") + ":" + str(desk.site)
-    tested = subprocess.run(
-        [sys.executable, "-m", "pytest", name], env=desk.env, capture_output=True, text=True
-    )
+    env = desk.env | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}  # A new project has none of our plugins.
+    tested = subprocess.run([sys.executable, "-m", "pytest", name], env=env, capture_output=True, text=True)
     assert "2 passed" in tested.stdout
     assert "FAIL" not in desk.run(*check.split()[1:]).stdout
     record = desk.json(*shlex.split(run)[1:], *played, "-r", 2, "-s", "fixed", "-j", 1)
