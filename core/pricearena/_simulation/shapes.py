@@ -8,7 +8,8 @@ import numpy as np
 
 from pricearena._model.market import Market
 from pricearena._model.protocols import Demand, Floats
-from pricearena._simulation.curves import SalesCurve, concave_hull, sales_rates
+from pricearena._simulation.curves import SalesCurve, sales_rates
+from pricearena._simulation.hulls import concave_hull
 
 # Below this rate, a curve computed as 1 − cdf is mostly rounding error.
 _TAIL = 1e-7

@@ -10,7 +10,8 @@ from scipy.optimize import isotonic_regression
 
 import pricearena
 from pricearena._simulation.buyers import Buyers
-from pricearena._simulation.curves import _first_prices, concave_hull, tabulate
+from pricearena._simulation.curves import _first_prices, tabulate
+from pricearena._simulation.hulls import concave_hull
 
 
 class Steps:
