@@ -27,6 +27,8 @@ CASES = {
     "capped-ucb at 1e4:1e4": ("capped-ucb", "1e4:1e4", 500),
     "capped-ucb at 100:10": ("capped-ucb", "100:10", 50_000),
     "capped-ucb in 20 periods": ("capped-ucb", PERIODS, 1000),
+    "ucb1 at 1e4:1e4": ("ucb1", "1e4:1e4", 500),
+    "thompson at 1e4:1e4": ("thompson", "1e4:1e4", 100),
     "ts-update at 1e4:1e4": ("ts-update", "1e4:1e4", 20),
     "a held Offer at 1e6:1e6": ("fixed", "1e6:1e6", 20),
     "a held Offer at 100:10": ("fixed", "100:10", 5000),
