@@ -14,6 +14,8 @@ from pricearena_tournaments._workers.local import LocalPool
 from pricearena_tournaments._workers.task import Pool
 
 _TICK_SECONDS = 0.5
+# While the workers compile, the rate of play would promise minutes for a wait of seconds.
+_WITHOUT_ESTIMATE = "{l_bar}{bar}| {n_fmt}/{total_fmt} [{elapsed}{postfix}]"
 
 
 @contextlib.contextmanager
@@ -23,16 +25,19 @@ def progress_bar(
     """A bar on a terminal's standard error. Without a `total`, it counts the pool's tasks by itself."""
     style: dict[str, Any] = {"total": total, "unit": unit, "unit_scale": True}
     if total is None:
-        style = {"bar_format": "{desc}: {n} steps done [{elapsed}{postfix}]"}
+        style = {"bar_format": "{desc}: step {n} [{elapsed}{postfix}]", "initial": 1}
     finished = threading.Event()
     with tqdm(desc=stage, leave=False, disable=None if shown else True, **style) as bar:
 
         def tick() -> None:
             while not finished.wait(_TICK_SECONDS):
                 if isinstance(pool, LocalPool):
-                    bar.set_postfix_str("compiling" if pool.compiling else "", refresh=False)
+                    compiling = pool.compiling
+                    bar.set_postfix_str("compiling" if compiling else "", refresh=False)
                     if total is None:
-                        bar.n = pool.tasks_done
+                        bar.n = pool.tasks_done + 1
+                    else:
+                        bar.bar_format = _WITHOUT_ESTIMATE if compiling else None
                 bar.refresh()
 
         ticker = threading.Thread(target=tick, daemon=True)
