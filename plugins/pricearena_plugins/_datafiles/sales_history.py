@@ -123,6 +123,12 @@ def _guess_roles(
         column.numeric and not column.is_index for column in table.columns if column not in taken.values()
     )
     is_log = bool(file.per or deals or ("units" not in roles and unitless and timed))
+    empty = [column for column in table.columns if column.suggests("units", "sold") and not column.cells]
+    if is_log and empty and not (file.per or deals):
+        raise InputError(
+            f"{table.label}: {empty[0]} is empty; fill in the units sold, or if each row is one sale, pass "
+            "per='day' or per='week'"
+        )
     if is_log and not timed:
         why = (
             f"{deals} suggests that each row is one sale"

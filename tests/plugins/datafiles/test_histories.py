@@ -169,6 +169,13 @@ def test_a_price_at_which_nothing_sold_leaves_the_intervals_narrow(fitted):
     assert last["mean"] < 0.01 < 3 / 10 < last["high"] < 3
 
 
+def test_an_empty_column_of_units_is_not_taken_for_one_sale_a_row(fitted):
+    rows = [(day(7 * week), price, "") for week, price in enumerate(CYCLE)]
+    with pytest.raises(InputError, match="column 'units' is empty; fill in the units sold"):
+        fitted("date,price,units", rows)
+    assert means(fitted("date,price,units", rows, per="week"))[10] == pytest.approx(1)
+
+
 def test_a_price_that_only_ever_fell_is_confounded_with_time(fitted):
     rows = [(week, price, LINE[price]) for week, price in enumerate(sorted(CYCLE, reverse=True))]
     assert "only one way over time" in warnings(fitted("week,price,units", rows))
