@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from pricearena_tournaments._output.tables.digits import COMMA_SPACE, DIGIT_SPACE
 from pricearena_tournaments._output.tables.fitting import GAP, column_widths, fold, parts
@@ -75,6 +76,15 @@ _ACCENTS = dict(
 )
 
 
+class _Page(NamedTuple):
+    """What one float holds, already in LaTeX. A `small` one is set in the smaller font."""
+
+    align: str
+    small: bool
+    header: str
+    rows: list[str]
+
+
 def escape(text: str) -> str:
     escaped = "".join(map(_letter, unicodedata.normalize("NFC", printable(text))))
     return escaped.replace("--", "-{}-").replace("--", "-{}-")
@@ -94,13 +104,16 @@ def _letter(letter: str) -> str:
 
 def to_latex(table: Table) -> str:
     """A float cannot break across pages, so a long or a wide table becomes several."""
-    fitted = [columns for part in parts(table, _WIDTH) for columns in _split_to_fit(table, part)]
-    pages = [(columns, rows) for columns in fitted for rows in _pages(table, columns)]
+    pages = [
+        page
+        for part in parts(table, _WIDTH)
+        for columns in _split_to_fit(table, part)
+        for page in _pages(table, columns)
+    ]
     notes = [rf"{escape(note)}\par" for note in table.notes]
     under, after = (notes, []) if len(notes) <= _MOST_NOTES else ([], notes)
     floats = [
-        _float(table, columns, rows, under if i == len(pages) - 1 else [], first=not i)
-        for i, (columns, rows) in enumerate(pages)
+        _float(table, page, under if i == len(pages) - 1 else [], first=not i) for i, page in enumerate(pages)
     ]
     running_text = ["\n".join([r"{\scriptsize\raggedright", *after, "}"])] if after else []
     return "\n\\clearpage\n".join([*floats, *running_text])
@@ -122,10 +135,11 @@ def _fits(table: Table, columns: list[int], label_width: int, stacked: bool) -> 
     """Whether the columns fit the line in the smaller font. `stacked` headers take two lines."""
 
     def widest(j: int) -> float:
+        distinct = {(row[j], (i, j) in table.bold) for i, row in enumerate(table.rows)}
         cells = (
-            _points(line) * (_BOLD if (i, j) in table.bold else 1)
-            for i, row in enumerate(table.rows)
-            for line in _lines(row[j], table.align[j], label_width)
+            _points(line) * (_BOLD if bold else 1)
+            for text, bold in distinct
+            for line in _lines(text, table.align[j], label_width)
         )
         return max([*map(_points, _header_lines(table.headers[j], stacked)), *cells])
 
@@ -152,9 +166,10 @@ def _header(header: str, side: str, stacked: bool) -> str:
     return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}" + r"\\".join(lines) + r"\end{tabular}"
 
 
-def _pages(table: Table, columns: list[int]) -> list[list[str]]:
+def _pages(table: Table, columns: list[int]) -> list[_Page]:
+    """The pages of these columns. They share one font and one header, which depend on all the rows."""
     pages: list[list[str]] = [[]]
-    height, width = 0, _label_width(table, columns)
+    height, width, widths = 0, _label_width(table, columns), column_widths(table)
     for i, row in enumerate(table.rows):
         folded = {j: _lines(row[j], table.align[j], width) for j in columns}
         lines = max(map(len, folded.values()))
@@ -163,7 +178,10 @@ def _pages(table: Table, columns: list[int]) -> list[list[str]]:
             height = 0
         pages[-1].append(_row(_entry(folded[j], table.align[j], (i, j) in table.bold) for j in columns))
         height += lines
-    return pages
+    stacked = not _fits(table, columns, width, stacked=False)
+    header = _row(_header(table.headers[j], table.align[j], stacked) for j in columns)
+    small = sum(widths[j] + GAP for j in columns) > _USUAL_WIDTH
+    return [_Page("".join(table.align[j] for j in columns), small, header, rows) for rows in pages]
 
 
 def _label_width(table: Table, columns: list[int]) -> int:
@@ -178,28 +196,24 @@ def _label_width(table: Table, columns: list[int]) -> int:
     return next((limit for limit in limits if _fits(table, columns, limit, stacked=False)), _NARROWEST)
 
 
-def _float(table: Table, columns: list[int], rows: list[str], notes: list[str], first: bool) -> str:
+def _float(table: Table, page: _Page, notes: list[str], first: bool) -> str:
     if first:
         caption = escape(f"{table.caption} {table.headline}".strip())
         heading = [rf"\caption{{{caption}}}", rf"\label{{tab:{table.name}}}"]
     else:
         heading = [rf"\caption{{{escape(table.caption)} (Continued.)}}"]
-    widths = column_widths(table)
-    size, gap = (
-        ("footnotesize", 4) if sum(widths[j] + GAP for j in columns) <= _USUAL_WIDTH else ("scriptsize", 2.5)
-    )
-    stacked = not _fits(table, columns, _label_width(table, columns), stacked=False)
+    size, gap = ("scriptsize", 2.5) if page.small else ("footnotesize", 4)
     lines = [
         r"\begin{table}[htbp]",
         # The penalties keep TeX from hyphenating a name in the caption or the notes.
         rf"\centering\{size}\setlength{{\tabcolsep}}{{{gap}pt}}\hyphenpenalty=10000 \exhyphenpenalty=10000",
         *heading,
         r"\smallskip",
-        rf"\begin{{tabular}}{{@{{}}{''.join(table.align[j] for j in columns)}@{{}}}}",
+        rf"\begin{{tabular}}{{@{{}}{page.align}@{{}}}}",
         r"\toprule",
-        _row(_header(table.headers[j], table.align[j], stacked) for j in columns),
+        page.header,
         r"\midrule",
-        *rows,
+        *page.rows,
         r"\bottomrule",
         r"\end{tabular}\par\smallskip",
         r"\scriptsize\raggedright",
